@@ -198,8 +198,8 @@ def planted() -> Iterator[Row]:
 def polygons() -> Iterator[Row]:
     import shapely
 
-    from qstr_owl.bridge.space.literals import LON_LAT
     from qstr_owl.bridge.space.measure import measure
+    from qstr_owl.bridge.space.systems import LON_LAT
     from qstr_owl.reasoning.budget import Budget
 
     shapes = shapely.from_wkt(workloads.polygon_texts(400, 250))

@@ -11,16 +11,17 @@ if TYPE_CHECKING:
     from qstr_owl.algebra import Calculus, Relation
     from qstr_owl.bridge.api import check, enrich, realize, reduce, relate
     from qstr_owl.bridge.report import Report
-    from qstr_owl.catalog import calculi, calculus
+    from qstr_owl.catalog import calculus
     from qstr_owl.catalog.auditing import audit
+    from qstr_owl.catalog.listing import calculi
     from qstr_owl.catalog.models import Model
+    from qstr_owl.catalog.network_files import read_networks, write_networks
     from qstr_owl.catalog.pictures import draw
     from qstr_owl.catalog.saving import write_calculus
     from qstr_owl.catalog.scenes import qualify
     from qstr_owl.catalog.translation import translate
     from qstr_owl.errors import InputError, LimitError, QstrError, TimeLimitError
     from qstr_owl.export.api import export_to, prove
-    from qstr_owl.formats.network_text import read_networks
     from qstr_owl.reasoning.network import Network
     from qstr_owl.reasoning.solution import Verdict
     from qstr_owl.sparql.api import inferring, query, serve
@@ -56,13 +57,15 @@ __all__ = [
     "serve",
     "translate",
     "write_calculus",
+    "write_networks",
 ]
 
 _HOMES = {
     "algebra": ("Calculus", "Relation"),
     "bridge.api": ("check", "enrich", "realize", "reduce", "relate"),
     "bridge.report": ("Report",),
-    "catalog": ("calculi", "calculus"),
+    "catalog": ("calculus",),
+    "catalog.listing": ("calculi",),
     "catalog.models": ("Model",),
     "catalog.pictures": ("draw",),
     "catalog.saving": ("write_calculus",),
@@ -71,7 +74,7 @@ _HOMES = {
     "catalog.auditing": ("audit",),
     "errors": ("InputError", "LimitError", "QstrError", "TimeLimitError"),
     "export.api": ("export_to", "prove"),
-    "formats.network_text": ("read_networks",),
+    "catalog.network_files": ("read_networks", "write_networks"),
     "reasoning.network": ("Network",),
     "reasoning.solution": ("Verdict",),
     "sparql.api": ("inferring", "query", "serve"),
@@ -80,6 +83,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> object:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("qstr-owl")
     for home, names in _HOMES.items():
         if name in names:
             return getattr(import_module(f"{__name__}.{home}"), name)

@@ -1,7 +1,7 @@
 """The errors that reach a user. Each message is complete without a traceback."""
 
-import difflib
-from collections.abc import Iterable
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 
 class QstrError(Exception):
@@ -25,12 +25,10 @@ class TimeLimitError(QstrError, TimeoutError):
     """The time allowed ran out."""
 
 
-def missing_extra(who: str, extra: str) -> str:
-    return f"{who} needs the {extra} extra (in the checkout: pip install '.[{extra}]')"
-
-
-def suggestion(wrong: str, known: Iterable[str]) -> str:
-    """A clause naming the known word nearest to `wrong`, or nothing if none is near."""
-    by_lower = {word.lower(): word for word in known}
-    near = difflib.get_close_matches(wrong.lower(), by_lower, n=1)
-    return f"; did you mean {by_lower[near[0]]}?" if near else ""
+@contextmanager
+def located(file: str | None, line: int | None = None) -> Iterator[None]:
+    """Gives this place to an InputError that has none."""
+    try:
+        yield
+    except InputError as error:
+        raise error if error.file else InputError(error.cause, file, line) from None

@@ -6,15 +6,16 @@ from pathlib import Path
 from qstr_owl.catalog import lookup
 from qstr_owl.catalog.definitions import DEFINITIONS
 from qstr_owl.catalog.links import LINKS
-from qstr_owl.catalog.lookup import INDEX, LINK_SUFFIX, SUFFIX, index_text
+from qstr_owl.catalog.lookup import INDEX, index_text
 from qstr_owl.export.api import calculus_library
 from qstr_owl.export.calculus_theory import Signature
 from qstr_owl.export.catalogue import catalogue_page, catalogue_turtle
 from qstr_owl.export.hets_tables import sparq_table
 from qstr_owl.export.identifiers import Identifiers
 from qstr_owl.export.vocabulary import vocabulary_turtle
+from qstr_owl.formats.atomic import write_texts
+from qstr_owl.formats.calculus_files import LINK_SUFFIX, SUFFIX
 from qstr_owl.formats.calculus_text import format_calculus
-from qstr_owl.formats.files import atomic_output
 from qstr_owl.formats.link_text import format_link
 from qstr_owl.resources import data_folder
 
@@ -64,5 +65,4 @@ def _catalogue() -> Iterator[tuple[Path, str]]:
 
 if __name__ == "__main__":
     for path, text in generated_files():
-        with atomic_output(path) as stream:
-            stream.write(text.encode())
+        write_texts({path: text})

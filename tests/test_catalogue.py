@@ -306,7 +306,7 @@ def test_a_family_has_limits(name):
 
 @pytest.mark.parametrize("name", ["9int", "depcalc", "qtc-b11", "star-r-3"])
 def test_names_that_are_no_identifiers_survive_the_owl_export(tmp_path, name):
-    qstr_owl.export_to("owl", tmp_path / "out.ttl", calculus=name)
+    qstr_owl.export_to("owl", output=tmp_path / "out.ttl", calculus=name)
     assert triangles(calculus(tmp_path / "out.ttl")) == triangles(calculus(name))
 
 

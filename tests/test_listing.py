@@ -40,13 +40,13 @@ def test_each_built_in_calculus_has_one_row():
     assert all(arities[one["name"]] == one["arity"] for one in lookup.summaries())
 
 
-@pytest.mark.parametrize("entry", listing.select(arity=3), ids=lambda entry: entry.name)
+@pytest.mark.parametrize("entry", listing.calculi(arity=3), ids=lambda entry: entry.name)
 def test_a_ternary_status_is_what_the_calculus_says_of_itself(entry):
     assert entry.status == ("exact" if calculus(entry.name).exact else "complete")
 
 
 def test_a_described_calculus_cannot_be_used():
-    described = listing.select(status="described")
+    described = listing.calculi(status="described")
     assert "rcc62" in [entry.name for entry in described]
     for entry in described:
         with pytest.raises(InputError):

@@ -125,9 +125,9 @@ def test_a_sparq_network_is_answered_in_its_own_format(cli, file):
 )
 def test_networks_go_to_sparq_s_format_and_back(cli, file, name, rows):
     there = cli(
-        "network", "convert", file("a.csp", f"2 #n\n{rows}\n."), "-c", name, "--to", "sparq"
+        "network", "convert", file("a.csp", f"2 #n\n{rows}\n."), "-c", name, "--format", "sparq"
     )
-    back = cli("network", "convert", file("a.lisp", there.out), "-c", name, "--to", "gqr")
+    back = cli("network", "convert", file("a.lisp", there.out), "-c", name, "--format", "gqr")
     assert back.out.startswith('# 0 is "v0"')
     assert back.out.lower().endswith(f"\n{rows}\n.\n")
 

@@ -48,7 +48,7 @@ OWN = (ROOT / "docs" / "owl.md").read_text("utf-8").split("```ttl\n")[1].split("
 
 def vocabulary(tmp_path, name, suffix="ttl", **options):
     path = tmp_path / f"exported.{suffix}"
-    qstr_owl.export_to("owl", path, calculus=name, **options)
+    qstr_owl.export_to("owl", output=path, calculus=name, **options)
     return path
 
 

@@ -65,7 +65,7 @@ def changed(name, r, s, entry):
 @needs_e
 @pytest.mark.parametrize("name", ["pc", "ia", "cdc", "rcc5", "rcc8"])
 def test_every_entry_follows_from_the_domain_theory(name):
-    found = statuses(qstr_owl.prove(calculus=name, prover="eprover", seconds=30))
+    found = statuses(qstr_owl.prove(calculus=name, prover="eprover", goal_timeout=30))
     assert set(found.values()) == {"proved"}
     assert sum(goal.startswith("compose_") for goal in found) == len(qstr_owl.calculus(name)) ** 2
 
@@ -81,7 +81,7 @@ def test_every_triple_of_the_example_is_proved(cli, prover):
 
 @pytest.mark.parametrize("prover", PROVERS)
 def test_a_corrupted_entry_is_not_proved(prover):
-    proofs = qstr_owl.prove(calculus=changed("pc", "<", ">", "<|>"), prover=prover, seconds=1)
+    proofs = qstr_owl.prove(calculus=changed("pc", "<", ">", "<|>"), prover=prover, goal_timeout=1)
     assert [goal.name for goal in proofs.goals if goal.status != "proved"] == ["compose_pc_lt_gt"]
     assert not proofs.proved
 
@@ -213,7 +213,7 @@ def test_any_texts_become_distinct_words(texts):
 @needs_e
 def test_the_time_limit_stops_a_prover():
     with pytest.raises(qstr_owl.TimeLimitError):
-        qstr_owl.prove(calculus="ia", algebra=True, prover="eprover", seconds=600, timeout=0.5)
+        qstr_owl.prove(calculus="ia", algebra=True, prover="eprover", goal_timeout=600, timeout=0.5)
 
 
 def test_a_missing_prover_gets_a_hint(cli, monkeypatch, tmp_path):
@@ -278,7 +278,7 @@ def test_hets_accepts(hets, name):
 
 @needs_hets
 def test_hets_accepts_a_file_named_by_a_reserved_word(hets, tmp_path):
-    qstr_owl.export_to("casl", tmp_path / "network.casl", LAKESIDE)
+    qstr_owl.export_to("casl", LAKESIDE, tmp_path / "network.casl")
     assert "spec RCC8_Network" in hets("network.casl")
 
 
@@ -310,5 +310,5 @@ def test_hets_checks_and_extracts_the_tables(hets, tmp_path, name):
 @needs_hets
 def test_the_model_checker_of_hets_finds_a_wrong_entry(hets, tmp_path):
     wrong = changed("rcc5", "PO", "PP", "DR|PO|PP")
-    qstr_owl.export_to("casl", tmp_path / "wrong.lisp", calculus=wrong)
+    qstr_owl.export_to("casl", output=tmp_path / "wrong.lisp", calculus=wrong)
     assert "Formula failed" in hets("-n", "TableLaws", "-m", "wrong.lisp", "relation_algebra.casl")

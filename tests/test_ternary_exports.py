@@ -45,7 +45,7 @@ def test_every_axiom_holds_in_scenes_and_rules_out_a_false_one(name):
 
 
 def test_the_vocabulary_has_the_tables(tmp_path):
-    qstr_owl.export_to("owl", path := tmp_path / "lr.ttl", calculus="lr")
+    qstr_owl.export_to("owl", output=(path := tmp_path / "lr.ttl"), calculus="lr")
     graph, lr = (
         rdflib.Graph().parse(path),
         rdflib.Namespace("https://w3id.org/qstr-owl/calculus/lr#"),
@@ -66,7 +66,7 @@ def test_the_vocabulary_has_the_tables(tmp_path):
 @pytest.mark.skipif("HETS" not in os.environ, reason="HETS does not name the Hets executable")
 @pytest.mark.parametrize("name", NAMES)
 def test_hets_accepts(tmp_path, name):
-    qstr_owl.export_to("casl", tmp_path / "three.casl", calculus=name)
+    qstr_owl.export_to("casl", output=tmp_path / "three.casl", calculus=name)
     run = subprocess.run(
         [os.environ["HETS"], "three.casl"], cwd=tmp_path, capture_output=True, text=True
     )

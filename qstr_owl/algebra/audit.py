@@ -9,7 +9,6 @@ import numpy as np
 from qstr_owl.algebra.axioms import Array, Evaluator, Sides, not_empty
 from qstr_owl.algebra.calculus import Calculus
 from qstr_owl.algebra.relation import Relation
-from qstr_owl.errors import InputError
 
 
 class Axiom(NamedTuple):
@@ -98,8 +97,6 @@ class Audit:
 
 def audit_tables(calculus: Calculus) -> Audit:
     """Evaluate every axiom. A missing identity is taken as the empty relation."""
-    if calculus.arity != 2:
-        raise InputError(f"the axioms are about binary calculi, and {calculus.name} is not one")
     evaluator = Evaluator(calculus)
     findings = {axiom.name: _finding(evaluator, axiom) for axiom in AXIOMS}
     # With a weak converse, the readings of a triangle may rightly differ.

@@ -10,7 +10,8 @@ from functools import cached_property
 from qstr_owl.algebra.decision import Procedure
 from qstr_owl.algebra.relation import Relation, set_bits
 from qstr_owl.algebra.subclass import Subclass
-from qstr_owl.errors import InputError, suggestion
+from qstr_owl.errors import InputError
+from qstr_owl.messages import suggestion
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from qstr_owl.algebra.relation import bits_where, set_bits
 from qstr_owl.algebra.subclass import Subclass
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Link:
     """Two things that stand in base relation r of `first` stand in `allowed[r]` of `second`."""
 

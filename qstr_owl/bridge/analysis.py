@@ -1,67 +1,25 @@
 """A graph taken as far as its closed networks. Every command on graphs starts here."""
 
 import gc
-import os
-from collections.abc import Iterable
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cached_property
-from typing import TYPE_CHECKING, TypeAlias, Union
 
 from qstr_owl.bridge import domains
 from qstr_owl.bridge.combination import channels, close_together
 from qstr_owl.bridge.graph_network import GraphNetwork
 from qstr_owl.bridge.options import Options
-from qstr_owl.bridge.owl_worlds import is_owlready, quads_of_owlready
 from qstr_owl.bridge.reading import Reading
+from qstr_owl.bridge.sources import GraphSource, load
 from qstr_owl.bridge.space.network import space_network
 from qstr_owl.bridge.statements import read_classes, read_same_as, read_statements
 from qstr_owl.bridge.ternary_networks import ternary_doubts, ternary_networks
 from qstr_owl.bridge.time.network import time_network
 from qstr_owl.errors import InputError
-from qstr_owl.formats.files import FilePath
 from qstr_owl.formats.quads import Quads
-from qstr_owl.formats.rdf_reader import read_quads
-from qstr_owl.formats.store_urls import files_and_store
 from qstr_owl.reasoning.budget import Budget
 from qstr_owl.reasoning.conflicts import Isolation
 from qstr_owl.reasoning.solution import Verdict
-
-if TYPE_CHECKING:
-    import rdflib
-
-GraphSource: TypeAlias = Union["rdflib.Graph", FilePath, Iterable[FilePath]]
-
-
-def as_graph(source: GraphSource) -> "rdflib.Graph | None":
-    """`source` if it is an rdflib graph, told without the cost of importing rdflib."""
-    is_graph = not is_owlready(source) and hasattr(source, "namespace_manager")
-    return source if is_graph else None  # type: ignore[return-value]
-
-
-def places(source: GraphSource) -> list[FilePath]:
-    """The files and URLs that `source` names."""
-    if isinstance(source, Quads) or is_owlready(source) or as_graph(source) is not None:
-        return []
-    return [source] if isinstance(source, str | os.PathLike) else list(source)  # type: ignore[arg-type]
-
-
-def load(source: GraphSource, budget: Budget, only_for: Options | None = None) -> Quads:
-    """With `only_for`, a store gives just the triples that reasoning with those options uses."""
-    if isinstance(source, Quads):  # read already, by a cluster's workers
-        return source
-    if is_owlready(source):
-        return quads_of_owlready(source)
-    if (graph := as_graph(source)) is not None:
-        from qstr_owl.formats.rdflib_graphs import quads_of
-
-        return quads_of(graph)
-    files, url = files_and_store(places(source))
-    quads = read_quads(files, budget)
-    if url is None:
-        return quads
-    from qstr_owl.bridge.store_input import with_store
-    from qstr_owl.formats.store_protocol import Endpoint
-
-    return with_store(quads, Endpoint(url, budget), only_for)
 
 
 class Analysis:
@@ -149,11 +107,17 @@ def analyse(
 ) -> Analysis:
     """`whole` fetches all of a store's data, for a run that uses more than reasoning does."""
     budget = options.budget()
-    # Reading makes millions of small objects and no garbage; collecting would take a fifth longer.
+    with without_collecting():
+        return Analysis(load(source, budget, None if whole else options), options, budget, traced)
+
+
+@contextmanager
+def without_collecting() -> Iterator[None]:
+    """Reading makes millions of small objects and no garbage; collecting would take a fifth longer."""
     collecting = gc.isenabled()
     gc.disable()
     try:
-        return Analysis(load(source, budget, None if whole else options), options, budget, traced)
+        yield
     finally:
         if collecting:
             gc.enable()

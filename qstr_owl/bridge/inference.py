@@ -14,6 +14,7 @@ from qstr_owl.bridge import domains
 from qstr_owl.bridge.analysis import Analysis
 from qstr_owl.bridge.graph_network import GraphNetwork
 from qstr_owl.bridge.reification import NEGATION, NEGATION_PARTS, negations
+from qstr_owl.bridge.report import Triple
 from qstr_owl.bridge.selection import Property, Selection
 from qstr_owl.bridge.vocabulary import RDF, relation_term
 from qstr_owl.errors import LimitError
@@ -125,6 +126,11 @@ class Inferred(Collection[tuple[Any, Any, Any]]):
         self._counts = counts
         # From now on the triples are a result, which may be read long after the run.
         self.budget = replace(self.budget, timeout=None, progress=None)
+
+    def spelled_chunks(self) -> Iterator[list[Triple]]:
+        """The same, with each term as its text."""
+        for chunk in self.chunks():
+            yield self.quads.spelled(*chunk)
 
     def _too_many(self, amount: str) -> LimitError:
         return LimitError(

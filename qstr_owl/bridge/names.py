@@ -1,13 +1,13 @@
 """Terms as people read and type them."""
 
-import re
 from collections import Counter
 from functools import cached_property
 
 from qstr_owl.bridge.vocabulary import RDFS
-from qstr_owl.errors import InputError, suggestion
+from qstr_owl.errors import InputError
 from qstr_owl.formats.quads import Quads
 from qstr_owl.formats.terms import Prefixes, is_literal, literal, local_name
+from qstr_owl.messages import printable, suggestion
 
 LABELS = (
     RDFS["label"],
@@ -17,12 +17,6 @@ LABELS = (
     "<http://www.geonames.org/ontology#name>",
 )
 _LONGEST = 70
-_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
-
-
-def printable(text: str) -> str:
-    """Text that cannot steer a terminal."""
-    return _CONTROL.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
 
 
 class Names:

@@ -2,12 +2,14 @@
 
 import math
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import TypedDict
+from typing import Any, TypedDict
 
 from qstr_owl.errors import InputError
-from qstr_owl.formats.files import FilePath
+from qstr_owl.formats.paths import FilePath
+from qstr_owl.formats.source import Source
+from qstr_owl.messages import suggestion
 from qstr_owl.reasoning.budget import MAX_DENSE, MAX_TRIPLES, Budget, Progress
 from qstr_owl.reasoning.problem import Constraints
 
@@ -16,7 +18,7 @@ class Choices(TypedDict, total=False):
     """Keyword arguments, named as the command line's flags. docs/api.md describes them."""
 
     on_conflict: str
-    mappings: Sequence[FilePath]
+    mappings: FilePath | Iterable[FilePath]
     complete: bool
     reified: bool
     geometry: bool
@@ -33,7 +35,7 @@ class Choices(TypedDict, total=False):
 @dataclass(frozen=True, kw_only=True)
 class Options:
     on_conflict: str = "fail"
-    mappings: Sequence[FilePath] = ()
+    mappings: tuple[Source, ...] = ()  # sources, as a pipe can be read only once
     complete: bool = False
     reified: bool = False
     geometry: bool = True
@@ -48,6 +50,16 @@ class Options:
     geometry_nodes: bool = False  # whether each can be asked about; queries set it
     measure: Callable[..., Constraints] | None = None  # the geometry join; a cluster sets it
 
+    @classmethod
+    def of(cls, choices: Choices) -> "Options":
+        """From a public call's keywords."""
+        for name in choices.keys() - (known := Choices.__annotations__.keys()):
+            raise TypeError(f"unexpected keyword argument {name!r}{suggestion(name, known)}")
+        named = choices.get("mappings", ())
+        sources = map(Source, [named] if isinstance(named, str | os.PathLike) else named)
+        given: dict[str, Any] = {**choices, "mappings": tuple(sources)}
+        return cls(**given)
+
     def __post_init__(self) -> None:
         for name, allowed in (
             ("on_conflict", ("fail", "isolate")),
@@ -60,11 +72,6 @@ class Options:
         for name in ("tolerance", "timeout", "max_triples", "max_dense"):
             if not 0 <= (getattr(self, name) or 0) < math.inf:
                 raise InputError(f"{name} must be a number, 0 or more")
-
-    @property
-    def mapping_list(self) -> Sequence[FilePath]:
-        """`mappings`, which may also be given as one name."""
-        return [self.mappings] if isinstance(self.mappings, str | os.PathLike) else self.mappings
 
     def budget(self) -> Budget:
         return Budget(self.timeout, self.max_triples, self.max_dense, self.progress)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import count
+from itertools import chain, count
 from typing import NamedTuple
 
 import numpy as np
@@ -10,12 +10,15 @@ import numpy as np
 from qstr_owl.bridge.analysis import Analysis
 from qstr_owl.bridge.conflicts import Family, find_conflicts
 from qstr_owl.bridge.inference import Columns, Inferred
-from qstr_owl.bridge.owl_reasoners import OwlInconsistencyError, choose_reasoner
+from qstr_owl.bridge.owl_reasoners import choose_reasoner
+from qstr_owl.bridge.owl_results import OwlInconsistencyError
 from qstr_owl.bridge.report import Report, Triple
+from qstr_owl.bridge.reporting import Remarks
 from qstr_owl.bridge.selection import Selection, select
 from qstr_owl.bridge.vocabulary import OWL, RDF, RDFS
 from qstr_owl.errors import InputError, LimitError
 from qstr_owl.formats.quads import DEFAULT_GRAPH, Quads
+from qstr_owl.messages import counted
 from qstr_owl.reasoning.solution import Verdict
 
 # A property in these places is one whose triples the OWL reasoner can use.
@@ -54,16 +57,12 @@ class Alternation(NamedTuple):
         """That neither reasoner finds a fault does not show that both views fit together."""
         failed = self.inferred is None or report.conflicts
         verdict = Verdict.INCONSISTENT if failed else Verdict.UNDECIDED
-        return replace(
-            report,
-            verdict=verdict,
-            summary=f"{report.summary}\n{self.remark}.",
-            _text=str(report).removesuffix(report.verdict) + verdict,
-        )
+        text = str(report).removesuffix(report.verdict) + verdict
+        return Remarks([f"{self.remark}."], text=text).added_to(replace(report, verdict=verdict))
 
 
 def alternate(
-    first: Analysis, families: list[Family], emit: str | Iterable[str], reasoner: str
+    first: Analysis, families: list[Family], emit: list[str], reasoner: str
 ) -> Alternation:
     """From an analysis that may go on. What isolation set aside is kept from both reasoners.
 
@@ -74,16 +73,12 @@ def alternate(
     stated = set(map(reading.quads.triple, range(len(reading.quads))))
     aside = {t for family in families for conflict in family.conflicts for t in conflict.set_aside}
     known = stated - aside
-    words = [*(emit.split(",") if isinstance(emit, str) else emit), *_needed_by_axioms(first)]
+    words = [*emit, *_needed_by_axioms(first)]
     analysis = first
     for rounds in count(1):
         inferred = Inferred(analysis, select(analysis.reading, words))
         inferred.refuse_if_too_many()
-        terms = inferred.quads.terms
-        for chunk in inferred.chunks():
-            known.update(
-                (terms[s], terms[p], terms[o]) for s, p, o in np.column_stack(chunk).tolist()
-            )
+        known.update(chain.from_iterable(inferred.spelled_chunks()))
         try:
             new = reason(known, reading.budget) - known
         except OwlInconsistencyError as error:
@@ -91,10 +86,13 @@ def alternate(
         if len(known - stated) + len(new) > reading.budget.max_triples:
             raise LimitError(f"with {name}, more triples follow than --max-triples allows")
         if not new:
-            remark = f"Took turns with {name}, {rounds} round{'s' * (rounds > 1)}"
+            remark = f"Took turns with {name}, {counted(rounds, 'round')}"
             return Alternation(first, families, Fixpoint(first, known - stated), remark)
         known |= new
-        analysis = Analysis(_quads(known, reading.quads), reading.options, reading.budget)
+        terms = (term for triple in sorted(known) for term in (*triple, DEFAULT_GRAPH))
+        analysis = Analysis(
+            Quads.of(terms, reading.quads.prefixes), reading.options, reading.budget
+        )
         found = find_conflicts(analysis)
         if any(not stated.issuperset(c.triples) for family in found for c in family.conflicts):
             return _contradiction(analysis, found, f"The conflicts use triples derived with {name}")
@@ -112,10 +110,3 @@ def _needed_by_axioms(analysis: Analysis) -> list[str]:
     terms = {s for key in (*_AS_SUBJECT, *_AS_EITHER) for s, _, _ in quads.edges(key)}
     terms |= {o for key in (*_AS_OBJECT, *_AS_EITHER) for _, o, _ in quads.edges(key)}
     return sorted(term for term in terms if (found := meaning(term)) and found.sufficient)
-
-
-def _quads(triples: Iterable[Triple], like: Quads) -> Quads:
-    quads = Quads()
-    quads.prefixes = like.prefixes
-    quads.extend(quads.ids[term] for triple in sorted(triples) for term in (*triple, DEFAULT_GRAPH))
-    return quads

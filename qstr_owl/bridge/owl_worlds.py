@@ -1,6 +1,7 @@
 """Reading from and adding to owlready2's worlds and ontologies."""
 
 from collections.abc import Iterable
+from itertools import chain
 from typing import Any
 
 from qstr_owl.bridge.vocabulary import BASE
@@ -19,7 +20,7 @@ def is_owlready(source: object) -> bool:
 
 def quads_of_owlready(source: Any) -> Quads:
     """All of a world; or an ontology with what it imports, as far as that is loaded."""
-    from qstr_owl.formats.rdflib_graphs import term_of
+    from qstr_owl.formats.rdflib_graphs import terms_in
 
     world = source.world
     view = world.as_rdflib_graph()
@@ -27,11 +28,7 @@ def quads_of_owlready(source: Any) -> Quads:
         graphs = [view]
     else:
         graphs = list(map(view.get_context, source.indirectly_imported_ontologies()))
-    quads = Quads()
-    for graph in graphs:
-        for triple in graph:
-            quads.extend(quads.ids[term] for term in (*map(term_of, triple), DEFAULT_GRAPH))
-    return quads
+    return Quads.of(chain.from_iterable(terms_in(graph, DEFAULT_GRAPH) for graph in graphs))
 
 
 def add_to_owlready(source: Any, triples: Iterable[tuple[Any, Any, Any]], name: str) -> None:

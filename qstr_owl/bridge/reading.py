@@ -7,10 +7,12 @@ import numpy as np
 
 from qstr_owl.algebra import Calculus
 from qstr_owl.bridge.facts import Facts
-from qstr_owl.bridge.mappings import Meaning, load_mappings
+from qstr_owl.bridge.mapping_files import load_mappings
+from qstr_owl.bridge.mappings import Meaning
 from qstr_owl.bridge.names import Names
 from qstr_owl.bridge.options import Options
-from qstr_owl.bridge.schema import Schema
+from qstr_owl.bridge.reification import Described, reified_triples
+from qstr_owl.bridge.schema import Route, Schema
 from qstr_owl.bridge.vocabulary import COMMON_PREFIXES, GEO, TIME, calculus_namespace
 from qstr_owl.catalog import builtin_names
 from qstr_owl.errors import InputError
@@ -28,13 +30,13 @@ _OF_DATES = (
     "inTemporalPosition", "inTimePosition", "inDateTime", "hasTemporalDuration", "hasDuration",
     "hasDurationDescription", "hasXSDDuration", "hasDateTimeDescription",
 )  # fmt: skip
-_STRUCTURAL = {*(GEO[name] for name in _OF_GEOMETRY), *(TIME[name] for name in _OF_DATES)}
+STRUCTURAL = {*(GEO[name] for name in _OF_GEOMETRY), *(TIME[name] for name in _OF_DATES)}
 
 
 class Reading:
     def __init__(self, quads: Quads, options: Options, budget: Budget) -> None:
         self.quads, self.options, self.budget = quads, options, budget
-        self.mappings = mappings = load_mappings(options.mapping_list)
+        self.mappings = mappings = load_mappings(options.mappings)
         own = {name: calculus_namespace(name) for name in (*builtin_names(), *mappings.calculi)}
         defaults = {**COMMON_PREFIXES, **own, **mappings.prefixes}
         extras = {
@@ -68,7 +70,21 @@ class Reading:
         terms = self.quads.terms
         return np.fromiter((term.startswith(('"', "<<")) for term in terms), bool, len(terms))
 
+    @cached_property
+    def reified(self) -> list[tuple[Described, Route, Meaning]]:
+        """The reified triples that relate two things, each with what it would say if asserted."""
+        return [
+            (triple, route, meaning)
+            for triple in reified_triples(self.quads)
+            if not self.is_value[self.ends(triple)].any()
+            for route in self.schema.above(triple.predicate)
+            if (meaning := self.meaning(route.term)) and not meaning.extent
+        ]
+
+    def ends(self, triple: Described) -> list[int]:
+        return [self.quads.ids[triple.subject], self.quads.ids[triple.object]]
+
     def _is_known(self, term: str) -> bool:
         mappings = self.mappings
-        listed = term in _STRUCTURAL or term in mappings.sorts or term in mappings.datings
+        listed = term in STRUCTURAL or term in mappings.sorts or term in mappings.datings
         return listed or self.meaning(term) is not None

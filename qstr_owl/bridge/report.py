@@ -1,4 +1,4 @@
-"""What `check`, `enrich` and `relate` return. Terms are in N-Triples syntax."""
+"""What the calls on graphs return. Conflicts and answers have terms in N-Triples syntax."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
@@ -36,7 +36,7 @@ class Report:
     verdict: Verdict
     conflicts: tuple[Conflict, ...] = ()
     added: Collection[tuple[Any, Any, Any]] = ()  # from `enrich`: the new triples, as rdflib terms
-    removed: Collection[Triple] = ()  # from `reduce`
+    removed: Collection[tuple[Any, Any, Any]] = ()  # from `reduce` or a dry run, likewise
     answers: tuple[Answer, ...] = ()  # from `relate`
     read: Mapping[str, int] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()

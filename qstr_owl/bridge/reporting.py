@@ -1,12 +1,15 @@
 """Putting a report together."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 from qstr_owl.bridge.analysis import Analysis
 from qstr_owl.bridge.conflicts import Family, describe
 from qstr_owl.bridge.inference import Inferred
-from qstr_owl.bridge.report import Answer, Report
+from qstr_owl.bridge.report import Answer, Report, Triple
 from qstr_owl.bridge.summary import summarise
+from qstr_owl.messages import counted
 
 
 def make_report(
@@ -26,3 +29,45 @@ def make_report(
         summary="\n".join(summarise(analysis, families, inferred)),
         _text="\n".join(lines or [*describe(analysis, families), analysis.verdict]),
     )
+
+
+class Remarks(NamedTuple):
+    """What a step after the reasoning has to add to the report."""
+
+    lines: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+    removed: Collection[Triple] = ()
+    text: str | None = None
+
+    def added_to(self, report: Report) -> Report:
+        warned = (f"warning: {warning}" for warning in self.warnings)
+        return replace(
+            report,
+            removed=_AsRdflibTerms(self.removed) if self.removed else report.removed,
+            warnings=(*report.warnings, *self.warnings),
+            summary="\n".join([report.summary, *warned, *self.lines]),
+            _text=str(report) if self.text is None else self.text,
+        )
+
+
+class _AsRdflibTerms(Collection[tuple[Any, Any, Any]]):
+    """Made when asked for, as importing rdflib is slow."""
+
+    def __init__(self, triples: Collection[Triple]) -> None:
+        self._triples = triples
+
+    def __len__(self) -> int:
+        return len(self._triples)
+
+    def __iter__(self) -> Iterator[tuple[Any, Any, Any]]:
+        from qstr_owl.formats.rdflib_graphs import nodes_of
+
+        return map(nodes_of, self._triples)
+
+    def __contains__(self, triple: Any) -> bool:
+        from qstr_owl.formats.rdflib_graphs import term_of
+
+        return tuple(map(term_of, triple)) in self._triples
+
+    def __repr__(self) -> str:
+        return f"<{counted(len(self), 'triple')}>"

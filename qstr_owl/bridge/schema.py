@@ -14,6 +14,12 @@ from qstr_owl.reasoning.labels import Array
 Rows = tuple[int, ...]  # of the input, as evidence
 
 
+AXIOMS = (
+    RDFS["subPropertyOf"], RDFS["subClassOf"],
+    OWL["equivalentProperty"], OWL["equivalentClass"], OWL["inverseOf"], OWL["sameAs"],
+)  # fmt: skip
+
+
 class Route(NamedTuple):
     """A chain of axioms that leads to a known term."""
 
@@ -48,14 +54,13 @@ class Schema:
         self.quads, self.is_known = quads, is_known
         self._up: dict[str, list[Route]] = defaultdict(list)
         self._down: dict[str, list[Route]] = defaultdict(list)
-        for axiom in (RDFS["subPropertyOf"], RDFS["subClassOf"]):
+        for axiom in AXIOMS:
+            inverted = axiom == OWL["inverseOf"]
             for s, o, row in quads.edges(axiom):
-                self._add(s, o, row)
-        for axiom in ("equivalentProperty", "equivalentClass", "inverseOf", "sameAs"):
-            for s, o, row in quads.edges(OWL[axiom]):
-                if axiom != "sameAs" or s in quads.by_predicate or o in quads.by_predicate:
-                    self._add(s, o, row, axiom == "inverseOf")
-                    self._add(o, s, row, axiom == "inverseOf")
+                if axiom != OWL["sameAs"] or s in quads.by_predicate or o in quads.by_predicate:
+                    self._add(s, o, row, inverted)
+                    if axiom.startswith(f"<{OWL}"):  # those of OWL hold both ways
+                        self._add(o, s, row, inverted)
         self._predicates: dict[str, list[tuple[str, Route]]] = defaultdict(list)
         for predicate in quads.by_predicate:
             for route in self.above(predicate):
@@ -111,7 +116,7 @@ class Schema:
             for route in self.above(name):
                 yield route.term, self.quads.table[mine, 0], mine, route.axioms
 
-    def _add(self, lower: str, upper: str, row: int, inverted: bool = False) -> None:
+    def _add(self, lower: str, upper: str, row: int, inverted: bool) -> None:
         self._up[lower].append(Route(upper, inverted, (row,)))
         self._down[upper].append(Route(lower, inverted, (row,)))
 

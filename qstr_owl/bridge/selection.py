@@ -11,10 +11,10 @@ from qstr_owl.bridge import domains
 from qstr_owl.bridge.mappings import Meaning
 from qstr_owl.bridge.reading import Reading
 from qstr_owl.bridge.schema import Route
-from qstr_owl.bridge.statements import reified_relations
 from qstr_owl.bridge.vocabulary import GEO, OWL, TIME, relation_term
-from qstr_owl.errors import InputError, suggestion
+from qstr_owl.errors import InputError
 from qstr_owl.formats.terms import is_iri, local_name
+from qstr_owl.messages import suggestion
 
 # Whose family is written when the input has no vocabulary of its own that can be.
 _FALLBACKS = {domains.SPACE: GEO["sfWithin"], domains.TIME: TIME["before"]}
@@ -37,9 +37,13 @@ class Selection:
     ternary: bool = False
 
 
+def emit_words(emit: str | Iterable[str]) -> list[str]:
+    return [word.strip() for word in (emit.split(",") if isinstance(emit, str) else emit)]
+
+
 def select(reading: Reading, emit: str | Iterable[str]) -> Selection:
     """Raises InputError for a name that is no property with a known meaning."""
-    words = [word.strip() for word in (emit.split(",") if isinstance(emit, str) else emit)]
+    words = emit_words(emit)
     found: list[Property] = []
     for word in words:
         if word == "default":
@@ -59,7 +63,7 @@ def used_properties(reading: Reading, whole_mappings: bool = False) -> list[Prop
         for _, p, _ in reading.quads.edges(OWL["assertionProperty"])
         for route in reading.schema.below(p)
     }
-    reified = reified_relations(reading) if reading.options.reified else ()
+    reified = reading.reified if reading.options.reified else ()
     described = denied | {route.term for _, route, _ in reified}
     used = [
         meaning
@@ -114,9 +118,8 @@ def _base_properties(reading: Reading, calculus: Calculus) -> Iterator[tuple[str
 def _named(reading: Reading, word: str) -> list[Property]:
     name = word.removeprefix("not:")
     term = reading.names.prefixes.expand(name)
-    if (
-        ":" not in name
-    ):  # a bare name such as sfDisjoint: from a vocabulary in use, else the standard
+    if ":" not in name:
+        # A bare name such as sfDisjoint is from a vocabulary in use, else from the standard.
         in_use = [p.term for p in used_properties(reading, whole_mappings=True)]
         known = [*in_use, GEO[name], TIME[name], *reading.mappings.meanings]
         term = next((t for t in known if local_name(t) == name and reading.meaning(t)), term)

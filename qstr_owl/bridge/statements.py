@@ -1,7 +1,6 @@
 """Constraints from what a graph states: mapped properties, negations, classes and owl:sameAs."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -9,8 +8,8 @@ from qstr_owl.bridge import domains
 from qstr_owl.bridge.facts import Evidence, Facts, Kind
 from qstr_owl.bridge.mappings import Meaning
 from qstr_owl.bridge.reading import Reading
-from qstr_owl.bridge.reification import NEGATION, Described, negations, reified_triples
-from qstr_owl.bridge.schema import Route, Rows, Uses
+from qstr_owl.bridge.reification import NEGATION, Described, negations
+from qstr_owl.bridge.schema import Rows, Uses
 from qstr_owl.bridge.vocabulary import OWL
 from qstr_owl.reasoning.arrays import components
 
@@ -69,32 +68,18 @@ def _with_several_values(reading: Reading, known: str) -> list[int]:
     return several
 
 
-def reified_relations(reading: Reading) -> Iterator[tuple[Described, Route, Meaning]]:
-    """The reified triples that relate two things, each with what it would say if asserted."""
-    for triple in reified_triples(reading.quads):
-        if not reading.is_value[_ends(reading, triple)].any():
-            for route in reading.schema.above(triple.predicate):
-                meaning = reading.meaning(route.term)
-                if meaning and not meaning.extent:
-                    yield triple, route, meaning
-
-
 def _read_reified(reading: Reading) -> None:
-    for triple, route, meaning in reified_relations(reading):
-        a, b = _ends(reading, triple)[:: -1 if route.inverted else 1]
+    for triple, route, meaning in reading.reified:
+        a, b = reading.ends(triple)[:: -1 if route.inverted else 1]
         kind = Kind.LINK if meaning.link else Kind.STATEMENT
         evidence = Evidence(triple.rows, route.axioms)
         reading.facts_in(meaning.calculus).add(a, b, meaning.necessary, kind, evidence)
         reading.counts[f"reified {reading.names.short(triple.predicate)}"] += 1
 
 
-def _ends(reading: Reading, triple: Described) -> list[int]:
-    return [reading.quads.ids[triple.subject], reading.quads.ids[triple.object]]
-
-
 def _read_negation(reading: Reading, negation: Described) -> None:
     """Denying a property rules out whatever would make it true."""
-    ends = _ends(reading, negation)
+    ends = reading.ends(negation)
     if reading.is_value[ends].any():
         return
     for route in reading.schema.below(negation.predicate):

@@ -1,11 +1,11 @@
 """Telling a store's data from the graphs that qstr-owl wrote into it."""
 
-from qstr_owl.bridge.names import printable
 from qstr_owl.bridge.report import Triple
 from qstr_owl.bridge.vocabulary import BASE, PROV, XSD
 from qstr_owl.formats.store_protocol import Endpoint
 from qstr_owl.formats.store_rows import all_rows, count_rows
 from qstr_owl.formats.terms import Literal, is_literal, literal
+from qstr_owl.messages import printable
 
 MINTED = "urn:qstr-owl:"
 STAGING = f"{MINTED}staging:"

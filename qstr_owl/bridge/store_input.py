@@ -7,8 +7,9 @@ from qstr_owl.bridge.names import LABELS
 from qstr_owl.bridge.options import Options
 from qstr_owl.bridge.reading import Reading
 from qstr_owl.bridge.reification import NEGATION, NEGATION_PARTS, STATEMENT_PARTS
+from qstr_owl.bridge.schema import AXIOMS
 from qstr_owl.bridge.store_graphs import TRIPLE, Data
-from qstr_owl.bridge.vocabulary import BASE, OWL, RDF, RDFS, TIME
+from qstr_owl.bridge.vocabulary import BASE, OWL, RDF, TIME
 from qstr_owl.formats.quads import DEFAULT_GRAPH, Quads
 from qstr_owl.formats.store_protocol import Endpoint
 from qstr_owl.formats.store_rows import Row, all_rows
@@ -16,10 +17,6 @@ from qstr_owl.formats.terms import is_iri, is_triple_term, triple_term_parts
 
 _QUAD = (*TRIPLE, "?g")
 _ANY_TRIPLE = "{ ?s ?p ?o } UNION { GRAPH ?g { ?s ?p ?o } }"
-_AXIOMS = (
-    RDFS["subPropertyOf"], RDFS["subClassOf"],
-    OWL["equivalentProperty"], OWL["equivalentClass"], OWL["inverseOf"], OWL["sameAs"],
-)  # fmt: skip
 # The parts of described dates and of ternary statements have no mapping.
 _NAMESPACES = (f"<{TIME}", f"<{BASE}")
 
@@ -35,7 +32,7 @@ def with_store(files: Quads, endpoint: Endpoint, options: Options | None) -> Qua
 
 def _relevant(files: Quads, endpoint: Endpoint, data: Data, options: Options) -> str:
     predicates = [p for (p,) in all_rows(endpoint, ["?p"], _ANY_TRIPLE)]
-    axioms = all_rows(endpoint, _QUAD, data.matching(_values("?p", _AXIOMS)))
+    axioms = all_rows(endpoint, _QUAD, data.matching(_values("?p", AXIOMS)))
     # Given the axioms and a token use of each predicate, the usual reader says what it understands.
     uses = ((p, p, p, DEFAULT_GRAPH) for p in predicates)
     outline = Reading(_joined(files, chain(axioms, uses)), options, endpoint.budget)
@@ -55,7 +52,7 @@ def _relevant(files: Quads, endpoint: Endpoint, data: Data, options: Options) ->
     )
     typed = f"isBlank(?o) || ?o IN ({', '.join(sorted(filter(is_iri, set(classes))))})"
     parts = (
-        data.matching(_values("?p", [*_AXIOMS, *properties])),
+        data.matching(_values("?p", [*AXIOMS, *properties])),
         data.matching(_values("?p", [RDF["type"]]), typed),
         data.matching(_values("?p", LABELS), involved),
     )

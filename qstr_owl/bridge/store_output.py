@@ -3,14 +3,14 @@
 import secrets
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import replace
 from hashlib import sha256
 
+from qstr_owl.bridge.destinations import Destination
 from qstr_owl.bridge.inference import Inferred
-from qstr_owl.bridge.names import printable
-from qstr_owl.bridge.output import provenance
+from qstr_owl.bridge.provenance import provenance
 from qstr_owl.bridge.reification import NEGATION
-from qstr_owl.bridge.report import Report, Triple
+from qstr_owl.bridge.report import Triple
+from qstr_owl.bridge.reporting import Remarks
 from qstr_owl.bridge.store_graphs import (
     MINTED,
     SIZE,
@@ -21,57 +21,55 @@ from qstr_owl.bridge.store_graphs import (
     staging_graphs,
     written_graphs,
 )
-from qstr_owl.bridge.summary import counted
 from qstr_owl.bridge.ternary_statements import HOLDS
 from qstr_owl.bridge.vocabulary import PROV, RDF
 from qstr_owl.errors import InputError, QstrError
+from qstr_owl.formats.paths import FilePath
 from qstr_owl.formats.store_protocol import Endpoint
 from qstr_owl.formats.store_rows import all_rows, count_rows
+from qstr_owl.formats.store_urls import files_and_store
 from qstr_owl.formats.terms import is_blank
+from qstr_owl.messages import counted, printable
 from qstr_owl.reasoning.budget import Budget
 
 _BATCH = 5_000
 _SECONDS_TO_TIDY = 5
 
 
-def write_store(
-    report: Report, inferred: Inferred, urls: tuple[str, str], graph: str, dry_run: bool
-) -> Report:
-    """`urls` are one store's, for queries and for updates. Gives the report with the outcome."""
-    reader, writer = (Endpoint(url, inferred.analysis.reading.budget) for url in urls)
-    if graph.startswith(f"<{MINTED}"):
-        raise InputError(f"graph names that begin with {MINTED} are reserved")
-    if graph not in written_graphs(reader) and count_rows(reader, TRIPLE, content_of(graph)):
-        raise reader.error(
-            f"{printable(graph)} holds triples that qstr-owl did not write, so it is not replaced; "
-            "name another graph"
-        )
-    triples, left_out = _writable(inferred)
-    if left_out:
-        warning = (
+class ToStore(Destination):
+    def __init__(self, inputs: Iterable[FilePath], update_url: str, dry_run: bool) -> None:
+        _, query_url = files_and_store(inputs)
+        if query_url is None:
+            raise InputError("to write to a store, name its query endpoint among the inputs")
+        self.urls, self.dry_run = (query_url, update_url), dry_run
+
+    def write(self, inferred: Inferred, graph: str) -> Remarks:
+        reader, writer = (Endpoint(url, inferred.analysis.reading.budget) for url in self.urls)
+        if graph.startswith(f"<{MINTED}"):
+            raise InputError(f"graph names that begin with {MINTED} are reserved")
+        if graph not in written_graphs(reader) and count_rows(reader, TRIPLE, content_of(graph)):
+            raise reader.error(
+                f"{printable(graph)} holds triples that qstr-owl did not write, so it is not "
+                "replaced; name another graph"
+            )
+        triples, left_out = _writable(inferred)
+        warnings = [
             f"{counted(left_out, 'inferred triple')} cannot be written, as an update cannot "
             "name a blank node; give those things IRIs"
-        )
-        report = replace(
-            report,
-            warnings=(*report.warnings, warning),
-            summary=f"{report.summary}\nwarning: {warning}",
-        )
-    if dry_run:
-        return _with_change(report, reader, graph, triples)
-    about = [(_minted(s), p, _minted(o)) for s, p, o in provenance(inferred, graph)]
-    _replace(reader, writer, graph, [*about, *sorted(triples)])
-    outcome = f"{printable(graph)} now holds {counted(len(triples), 'inferred triple')}."
-    return replace(report, summary=f"{report.summary}\n{outcome}")
+        ] * bool(left_out)
+        if self.dry_run:
+            return _change(reader, graph, triples)._replace(warnings=warnings)
+        about = [(_minted(s), p, _minted(o)) for s, p, o in provenance(inferred, graph)]
+        _replace(reader, writer, graph, [*about, *sorted(triples)])
+        outcome = f"{printable(graph)} now holds {counted(len(triples), 'inferred triple')}."
+        return Remarks([outcome], warnings)
 
 
 def _writable(inferred: Inferred) -> tuple[set[Triple], int]:
     """The triples, and how many more there are about the input's blank nodes."""
-    terms = inferred.quads.terms
     kept: set[Triple] = set()
     left_out = 0
-    for chunk in inferred.chunks():
-        triples = list(zip(*(map(terms.__getitem__, c.tolist()) for c in chunk), strict=True))
+    for triples in inferred.spelled_chunks():
         # The node of a negative or ternary statement is new, so it can be given a name.
         nameable = {s for s, p, o in triples if o == NEGATION or p == HOLDS}
         nameable -= {s for s, _, o in triples if is_blank(o)}
@@ -90,7 +88,7 @@ def _minted(term: str) -> str:
     return f"<{MINTED}{term[2:]}>" if is_blank(term) else term
 
 
-def _with_change(report: Report, reader: Endpoint, graph: str, triples: set[Triple]) -> Report:
+def _change(reader: Endpoint, graph: str, triples: set[Triple]) -> Remarks:
     def is_metadata(s: str, p: str) -> bool:
         about_graph = s == graph and (p in (RDF["type"], SIZE) or p.startswith(f"<{PROV}"))
         return about_graph or s.startswith(f"<{MINTED}run")
@@ -107,9 +105,7 @@ def _with_change(report: Report, reader: Endpoint, graph: str, triples: set[Trip
         f"Nothing was written. {printable(graph)} would gain {counted(len(new), 'triple')}, "
         f"lose {len(gone):,} and keep {len(earlier) - len(gone):,}."
     )
-    return replace(
-        report, removed=gone, summary=f"{report.summary}\n{outcome}", _text="\n".join(lines)
-    )
+    return Remarks([outcome], removed=dict.fromkeys(gone), text="\n".join(lines))
 
 
 def _replace(reader: Endpoint, writer: Endpoint, graph: str, triples: list[Triple]) -> None:

@@ -9,16 +9,12 @@ from qstr_owl.bridge.conflicts import Family
 from qstr_owl.bridge.facts import Kind
 from qstr_owl.bridge.hints import hints
 from qstr_owl.bridge.inference import Inferred
-from qstr_owl.bridge.names import printable
+from qstr_owl.messages import counted, printable
 from qstr_owl.reasoning.arrays import distinct
 
 _MOST_WARNINGS = 12
 _MOST_COUNTS = 12
 _SINGULAR = {"geometries": "geometry", "dates": "date"}
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def summarise(

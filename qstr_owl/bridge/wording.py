@@ -7,7 +7,7 @@ from qstr_owl.algebra import Calculus, Relation, set_bits
 from qstr_owl.bridge import domains
 from qstr_owl.bridge.facts import Kind
 from qstr_owl.bridge.graph_network import GraphNetwork
-from qstr_owl.bridge.names import printable
+from qstr_owl.messages import printable
 from qstr_owl.reasoning.premises import MEASUREMENT, Goal, Premise
 from qstr_owl.reasoning.steps import ASSUMPTION, MOST_NODES, Case, Step, derive, split_into_cases
 

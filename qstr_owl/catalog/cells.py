@@ -42,6 +42,11 @@ RELATIONS = {
 }
 
 
+def typed_name(first: int, second: int, relation: str) -> str:
+    """What pla calls a relation between shapes of these dimensions."""
+    return f"{'PLA'[first]}{'PLA'[second]}_{relation}"
+
+
 def matrix_relation(matrix: str, first: int, second: int) -> str:
     """The relation of two shapes of these dimensions that have this DE-9IM matrix."""
     present = {

@@ -9,6 +9,7 @@ from qstr_owl.algebra.link import Link
 from qstr_owl.catalog.directions import Box, block_relation, box_direction
 from qstr_owl.catalog.linear import INTERVALS, allen_relation, order
 from qstr_owl.catalog.lookup import calculus
+from qstr_owl.catalog.shapes import as_parthood
 
 Thing = TypeVar("Thing")
 _BOXES = list(product(INTERVALS, INTERVALS))
@@ -78,7 +79,7 @@ def durations() -> Link:
 
 
 def parthood() -> Link:
-    pairs = [("DC|EC", "DR"), ("PO", "PO"), ("TPP|NTPP", "PP"), ("TPPi|NTPPi", "PPi"), ("EQ", "EQ")]
+    pairs = ((name, as_parthood(name)) for name in calculus("rcc8").relations)
     return _link("rcc8", "rcc5", "Regions with and without regard to their boundaries", pairs)
 
 

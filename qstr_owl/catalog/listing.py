@@ -66,33 +66,37 @@ def rows() -> tuple[Entry, ...]:
 
 
 def _usable() -> Iterator[Entry]:
-    """An entry for each of `lookup.calculi()`."""
+    """An entry for each of `lookup.listed_calculi()`."""
     row_of = {name: row for row in rows() for name in members(row.name)}
     for summary in lookup.summaries():
         yield row_of[summary["name"]]._replace(**summary)
 
 
-def select(
+def calculi(
     *,
-    described: bool = False,
-    status: str | None = None,
-    complexity: str | None = None,
+    domain: str | None = None,
+    aspect: str | None = None,
+    procedure: str | None = None,
+    source: str | None = None,
     arity: int | None = None,
     max_size: int | None = None,
-    **containing: str | None,
+    complexity: str | None = None,
+    status: str | None = None,
+    all: bool = False,
 ) -> list[Entry]:
-    """The calculi that meet every condition. `containing` gives a text for any other field.
+    """The catalogue's entries that meet every condition. The first four are texts to contain.
 
-    Those without a table are left out, unless `described` or `status` asks for them. Raises
+    Those without a table are left out, unless `all` or `status` asks for them. Raises
     InputError for an unknown status or complexity.
 
-    >>> [entry.name for entry in select(aspect="Cardinal", domain="regions", complexity="p")]
+    >>> [entry.name for entry in calculi(aspect="Cardinal", domain="regions", complexity="p")]
     ['cdr']
     """
+    texts = {"domain": domain, "aspect": aspect, "procedure": procedure, "source": source}
     status = _one_of(STATUSES, "status", status)
     complexity = _one_of(_COMPLEXITIES, "complexity", complexity)
     entries = list(_usable())
-    if described or status == DESCRIBED:
+    if all or status == DESCRIBED:
         entries = sorted([*entries, *(row for row in rows() if row.status == DESCRIBED)])
     return [
         entry
@@ -101,10 +105,9 @@ def select(
         and complexity in (None, entry.complexity)
         and arity in (None, entry.arity)
         and (max_size is None or (entry.size is not None and entry.size <= max_size))
-        and all(
-            text.casefold() in getattr(entry, field).casefold()
-            for field, text in containing.items()
-            if text
+        and not any(
+            text and text.casefold() not in getattr(entry, field).casefold()
+            for field, text in texts.items()
         )
     ]
 

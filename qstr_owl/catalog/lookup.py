@@ -4,8 +4,7 @@ import json
 import os
 import re
 from collections.abc import Callable
-from functools import cache, lru_cache, partial
-from pathlib import Path
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 from qstr_owl.algebra import Calculus
@@ -13,17 +12,14 @@ from qstr_owl.algebra.link import Link
 from qstr_owl.catalog import angles, dipoles, directions, intervals, motion, oriented_points, tiles
 from qstr_owl.catalog.procedures import with_procedure
 from qstr_owl.catalog.ternary import TERNARY
-from qstr_owl.errors import InputError, suggestion
-from qstr_owl.formats.calculus_gqr import read_gqr
-from qstr_owl.formats.calculus_json import parse_calculus_json
-from qstr_owl.formats.calculus_sparq import read_sparq
-from qstr_owl.formats.calculus_text import parse_calculus
-from qstr_owl.formats.files import STANDARD_STREAM, FilePath, Source
-from qstr_owl.formats.link_text import MAGIC as LINK_MAGIC
+from qstr_owl.errors import InputError
+from qstr_owl.formats.calculus_files import LINK_SUFFIX, SUFFIX, read_calculus
 from qstr_owl.formats.link_text import parse_link
+from qstr_owl.formats.paths import STANDARD_STREAM, FilePath
+from qstr_owl.formats.source import Source
+from qstr_owl.messages import suggestion
 from qstr_owl.resources import data_folder
 
-SUFFIX, LINK_SUFFIX = ".calculus", ".link"
 INDEX = "index.json"
 
 
@@ -64,7 +60,6 @@ _UNLISTED = {
     for n in family.members
     if n not in family.listed
 }
-_OTHER_TOOLS = {".spec": read_gqr, ".lisp": read_sparq}
 _ALIASES = {
     "allen": "ia",
     "interval": "ia",
@@ -99,21 +94,19 @@ def calculus(name: FilePath | Calculus) -> Calculus:
             for link in links(*parts):
                 return link.combined
             raise InputError(f"{name} has no link; there are {', '.join(link_names())}")
-        if name != STANDARD_STREAM and not os.path.exists(name):  # noqa: PTH110 (never raises)
+        if name != STANDARD_STREAM and not os.path.exists(name):
             _refuse_beyond_family(name)
             hint = suggestion(name, [*builtin_names(), *_ALIASES])
             hint = hint or f"; the calculi are {', '.join(_listed_names())}"
             raise InputError(f"no calculus or file is named {name!r}{hint}")
-    if read := _OTHER_TOOLS.get(Source(name).suffix):
-        return read(Source(name))
-    source = Source(name)
-    text = source.text()
-    if "w3id.org/qstr-owl/core#" in text or source.suffix == ".ttl":
-        from qstr_owl.formats import calculus_rdf
+    return read_calculus(name, _linkable)
 
-        if calculus_rdf.looks_like_rdf(text):
-            return calculus_rdf.read_calculus_rdf(source)
-    return _parsed(text, source.name)
+
+def _linkable(name: str) -> Calculus:
+    if _squashed(name) not in _spellings():
+        hint = suggestion(name, builtin_names())
+        raise InputError(f"{name!r} is no built-in calculus, and does not end in {SUFFIX}{hint}")
+    return _builtin(_spellings()[_squashed(name)])
 
 
 @cache
@@ -133,20 +126,23 @@ def is_builtin(one: Calculus) -> bool:
     return one.name in builtin_names() and one is _builtin(one.name)
 
 
-def calculi() -> list[Calculus]:
+def listed_calculi() -> list[Calculus]:
     """The built-in calculi, by name. Of a family such as opra-n, only one or two small ones."""
     return [_builtin(name) for name in _listed_names()]
 
 
 def summaries() -> list[dict[str, Any]]:
-    """The name, arity, size and title of each of `calculi()`, without making any table."""
+    """The name, arity, size and title of each of `listed_calculi()`, without making any table."""
     found: list[dict[str, Any]] = json.loads((data_folder("calculi") / INDEX).read_text("utf-8"))
     return found
 
 
 def index_text() -> str:
     """The file that `summaries` reads."""
-    rows = ({"name": c.name, "arity": c.arity, "size": len(c), "title": c.title} for c in calculi())
+    rows = (
+        {"name": c.name, "arity": c.arity, "size": len(c), "title": c.title}
+        for c in listed_calculi()
+    )
     return "[\n" + ",\n".join(map(json.dumps, rows)) + "\n]\n"
 
 
@@ -181,26 +177,7 @@ def _link(name: str) -> Link:
 def _builtin(name: str) -> Calculus:
     if name in _COMPUTED:
         return with_procedure(_COMPUTED[name]())
-    return with_procedure(calculus(data_folder("calculi") / f"{name}{SUFFIX}"))
-
-
-@lru_cache(maxsize=64)  # the same file gives the same object, so its relations compare equal
-def _parsed(text: str, file: str) -> Calculus:
-    if text.lstrip().startswith("{"):
-        return parse_calculus_json(text, file, Path(file).stem)
-    if re.search(rf"^\s*{LINK_MAGIC}\s", text, re.MULTILINE):
-        return parse_link(text, file, lambda name: _part(name, Path(file).parent)).combined
-    return parse_calculus(text, file)
-
-
-def _part(name: str, folder: Path) -> Calculus:
-    """A calculus that a user's link file names: a calculus file beside it, or a built-in one."""
-    if not name.endswith(SUFFIX):
-        if name not in builtin_names():
-            raise InputError(f"{name!r} is no built-in calculus, and does not end in {SUFFIX}")
-        return _builtin(name)
-    source = Source(folder / name)
-    return parse_calculus(source.text(), source.name)
+    return with_procedure(read_calculus(data_folder("calculi") / f"{name}{SUFFIX}", _linkable))
 
 
 def _squashed(name: str) -> str:

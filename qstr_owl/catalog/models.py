@@ -1,6 +1,6 @@
 """Concrete values for the variables of a network, checked by qualifying them again."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import permutations
 from typing import Any
@@ -10,12 +10,9 @@ import numpy as np
 from qstr_owl.algebra import Calculus
 from qstr_owl.catalog.directions import (
     COMPASS_ORDERS,
-    block_relation,
-    box_direction,
-    point_direction,
 )
-from qstr_owl.catalog.linear import order, span_relation
 from qstr_owl.catalog.lookup import is_builtin
+from qstr_owl.catalog.qualifiers import qualifier_of
 from qstr_owl.reasoning.budget import Budget
 from qstr_owl.reasoning.dense import close_dense
 from qstr_owl.reasoning.labels import Array, tables_of
@@ -25,13 +22,8 @@ from qstr_owl.reasoning.scenarios import one_scenario
 from qstr_owl.reasoning.search import Search
 from qstr_owl.reasoning.solution import Verdict
 
-_QUALIFIERS: dict[str, Callable[[Any, Any], str]] = {
-    **dict.fromkeys(("pc", "size", "duration"), order),
-    **dict.fromkeys(("ia", "sic", "pia"), span_relation),
-    "cdc": point_direction,
-    "ba-2": block_relation,
-    "rcd": box_direction,
-}
+_OF_POINTS = ("pc", "size", "duration")
+_ON_AXES = (*_OF_POINTS, "ia", "sic", "pia", "cdc", "ba-2", "rcd")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,7 +59,7 @@ def find_model(problem: Problem, variables: Sequence[Hashable], name: str, budge
         # Search has decided it alone, and so without values.
         decision = Search(close_dense(problem, budget), budget).decide()
         return model(scenario.verdict, decision.values, decision.note)
-    if not is_builtin(c) or c.name not in (*_QUALIFIERS, "rcc5", "rcc8"):
+    if not is_builtin(c) or c.name not in (*_ON_AXES, "rcc5", "rcc8"):
         return model(scenario.verdict, note=f"no way is known to find values for {c.name}")
     held = _numbers(c, problem.size, *scenario.constraints)
     if c.name in ("rcc5", "rcc8"):
@@ -75,9 +67,9 @@ def find_model(problem: Problem, variables: Sequence[Hashable], name: str, budge
 
         return model(scenario.verdict, draw_regions(problem, held, budget))
     values = _on_axes(c, problem, scenario.constraints, held, budget)
-    qualify = _QUALIFIERS[c.name]
+    relation = qualifier_of(c).relation
     for a, b in permutations(range(problem.size), 2):
-        if c[qualify(values[a], values[b])].bits != 1 << int(held[a, b]):
+        if c[relation(values[a], values[b]) or ()].bits != 1 << int(held[a, b]):
             raise AssertionError("the values found do not give the scenario back")
     return model(scenario.verdict, values)
 
@@ -108,8 +100,4 @@ def _on_axes(
     placed = place(c, problem.size, Constraints.of(c, []), scenario, budget)
     assert placed is not None
     boxes = [tuple(map(tuple, box)) for box in (placed + 1).tolist()]
-    return (
-        boxes
-        if c.sides
-        else [span[0] if _QUALIFIERS[c.name] is order else span for (span,) in boxes]
-    )
+    return boxes if c.sides else [span[0] if c.name in _OF_POINTS else span for (span,) in boxes]

@@ -4,16 +4,17 @@ import math
 import re
 from collections.abc import Iterable, Iterator
 from typing import Any
-from xml.sax.saxutils import escape
 
 from qstr_owl.algebra.ternary import binary
 from qstr_owl.catalog.models import Model
 from qstr_owl.catalog.ternary import TERNARY
+from qstr_owl.formats.atomic import write_texts
+from qstr_owl.formats.paths import FilePath
+from qstr_owl.formats.xml_text import NOT_IN_XML, xml_text
 from qstr_owl.reasoning.network import Network
 
 _WIDTH, _MARGIN, _ROW = 760, 40, 22
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6a3d9a", "#555555")
-_NOT_IN_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 _PAGE = """<svg xmlns="http://www.w3.org/2000/svg" {} font-family="sans-serif" font-size="12">
 <defs><marker id="tip" viewBox="0 0 10 10" refX="10" refY="5" markerWidth="8" markerHeight="8"
@@ -27,8 +28,8 @@ _Point = tuple[float, float]
 _Panel = tuple[float, list[str]]  # its height and its elements
 
 
-def draw(items: Network | Model | Iterable[Network | Model]) -> str:
-    """An SVG picture of these networks and models, one below the other.
+def draw(items: Network | Model | Iterable[Network | Model], output: FilePath | None = None) -> str:
+    """An SVG picture of these networks and models, one below the other, also written to `output`.
 
     >>> import qstr_owl
     >>> net = qstr_owl.Network(qstr_owl.calculus("ia"))
@@ -48,11 +49,16 @@ def draw(items: Network | Model | Iterable[Network | Model]) -> str:
         )
         top += height
     size = f'width="{_WIDTH}" height="{top:g}" viewBox="0 0 {_WIDTH} {top:g}"'
-    return _PAGE.format(size, "\n".join(groups))
+    picture = _PAGE.format(size, "\n".join(groups))
+    if output is not None:
+        write_texts({output: picture})
+    return picture
 
 
 def _text(x: float, y: float, text: object, style: str = "") -> str:
-    return f'<text x="{x:.1f}" y="{y:.1f}" {style}>{escape(_NOT_IN_XML.sub(" ", str(text)))}</text>'
+    return (
+        f'<text x="{x:.1f}" y="{y:.1f}" {style}>{xml_text(NOT_IN_XML.sub(" ", str(text)))}</text>'
+    )
 
 
 def _model(model: Model) -> _Panel:

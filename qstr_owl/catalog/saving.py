@@ -1,44 +1,58 @@
-"""A calculus written to a file, in the format that the file's name asks for."""
+"""A calculus written out, in any of the formats."""
 
 import json
+import os
 from pathlib import Path
 
 from qstr_owl.algebra import Calculus
 from qstr_owl.algebra.ternary import binary
 from qstr_owl.catalog import lookup
 from qstr_owl.errors import InputError, LimitError
+from qstr_owl.formats.atomic import write_texts
+from qstr_owl.formats.calculus_files import SUFFIX
 from qstr_owl.formats.calculus_gqr import format_gqr
 from qstr_owl.formats.calculus_json import calculus_to_json
 from qstr_owl.formats.calculus_sparq import format_sparq
 from qstr_owl.formats.calculus_text import format_calculus
-from qstr_owl.formats.files import FilePath, atomic_output
+from qstr_owl.formats.paths import STANDARD_STREAM, FilePath, format_suffix
+from qstr_owl.formats.sparing import sparing_inputs
 
-MOST_RELATIONS = 300  # a file grows with the cube of their number
+_MOST_IN_A_FILE = 300  # base relations; a file grows with the cube of their number
+_SUFFIXES = {SUFFIX: "calculus", ".json": "json", ".lisp": "sparq", ".spec": "gqr"}
 
 
-def write_calculus(calculus: FilePath | Calculus, output: FilePath) -> None:
-    """Write a .calculus, .json, .lisp (SparQ) or .spec (GQR) file.
+@sparing_inputs()
+def write_calculus(
+    calculus: FilePath | Calculus, output: FilePath = STANDARD_STREAM, *, format: str | None = None
+) -> None:
+    """Write it in the format "calculus", "json", "sparq" or "gqr"; by default, that of the suffix.
 
     GQR's tables go beside the .spec file, in .comp and .conv files of the same name. Raises
-    InputError if the format cannot hold the calculus, and LimitError above 300 base relations.
+    InputError if the format cannot hold the calculus, and LimitError for a file of more than 300
+    base relations.
     """
-    c, path = binary(lookup.calculus(calculus), "write"), Path(output)
-    if len(c) > MOST_RELATIONS:
-        raise LimitError(
-            f"{c.name} has {len(c):,} base relations; a file may have {MOST_RELATIONS}"
-        )
-    suffix = path.suffix.lower()
-    if suffix == lookup.SUFFIX:
-        texts = {suffix: format_calculus(c)}
-    elif suffix == ".json":
-        texts = {suffix: json.dumps(calculus_to_json(c)) + "\n"}
-    elif suffix == ".lisp":
-        texts = {suffix: format_sparq(c, c.name, c.relations)}
-    elif suffix == ".spec":
-        texts = format_gqr(c, path.stem)
-    else:
+    c, path = lookup.calculus(calculus), Path(output)
+    to_file = os.fspath(output) != STANDARD_STREAM
+    format = format or (_SUFFIXES.get(format_suffix(path)) if to_file else "calculus")
+    if format is None:
         cause = "the name must end in .calculus, .json, .lisp (SparQ) or .spec (GQR)"
-        raise InputError(cause, str(path))
-    for ending, text in texts.items():
-        with atomic_output(path if ending == suffix else path.with_suffix(ending)) as stream:
-            stream.write(text.encode())
+        raise InputError(cause, os.fspath(output))
+    if format not in _SUFFIXES.values():
+        raise InputError(f"the format must be calculus, json, sparq or gqr, not {format!r}")
+    if to_file or format in ("gqr", "sparq"):
+        binary(c, "write")
+    if to_file and len(c) > _MOST_IN_A_FILE:
+        raise LimitError(
+            f"{c.name} has {len(c):,} base relations; a file may have {_MOST_IN_A_FILE}"
+        )
+    if format == "calculus":
+        write_texts({output: format_calculus(c)})
+    elif format == "json":
+        write_texts({output: json.dumps(calculus_to_json(c)) + "\n"})
+    elif format == "sparq":
+        write_texts({output: format_sparq(c, c.name, c.relations)})
+    elif path.suffix.lower() == ".spec":
+        texts = format_gqr(c, path.stem)
+        write_texts({path: texts.pop(".spec")} | {path.with_suffix(s): t for s, t in texts.items()})
+    else:
+        raise InputError("GQR's format takes three files, so the output must end in .spec")

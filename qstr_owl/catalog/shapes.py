@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from qstr_owl.algebra import BaseRelation, Calculus
-from qstr_owl.catalog.cells import AREAS, POINTS, matrix_relation
+from qstr_owl.catalog.cells import AREAS, POINTS, matrix_relation, typed_name
 from qstr_owl.catalog.topology import rcc8
 
 if TYPE_CHECKING:
@@ -28,9 +28,12 @@ def region_relation(a: "Geometry", b: "Geometry") -> str:
     return matrix_relation(a.relate(b), AREAS, AREAS)
 
 
+def as_parthood(rcc8_name: str) -> str:
+    return _PARTHOOD.get(rcc8_name, rcc8_name)
+
+
 def parthood_relation(a: "Geometry", b: "Geometry") -> str:
-    name = region_relation(a, b)
-    return _PARTHOOD.get(name, name)
+    return as_parthood(region_relation(a, b))
 
 
 def simple_region_relation(a: "Geometry", b: "Geometry") -> str:
@@ -44,7 +47,7 @@ def shape_relation(a: "Geometry", b: "Geometry") -> str:
     first, second = shapely.get_dimensions([a, b]).tolist()
     name = matrix_relation(a.relate(b), first, second)
     several = name == "EQ" and first == POINTS and a.bounds[:2] != a.bounds[2:]
-    return f"{'PLA'[first]}{'PLA'[second]}_{'EQM' if several else name}"
+    return typed_name(first, second, "EQM" if several else name)
 
 
 def nine_intersection() -> Calculus:

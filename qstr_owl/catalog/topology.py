@@ -12,6 +12,7 @@ from qstr_owl.catalog.cells import (
     POINTS,
     possible_relations,
     possible_triangles,
+    typed_name,
 )
 from qstr_owl.catalog.derivation import from_things, from_triangles, with_tractable
 
@@ -100,7 +101,7 @@ _KINDS = [(POINTS, True), *((dimension, False) for dimension in DIMENSIONS)]
 _FOR_ONE_POINT = ("DC", "ON", "NTPP", "EQ")
 
 
-def _typed_name(a: tuple[int, bool], b: tuple[int, bool], name: str) -> str | None:
+def _name_between(a: tuple[int, bool], b: tuple[int, bool], name: str) -> str | None:
     """What pla calls the relation `name` between these kinds; None if they cannot have it."""
     for (_, single), (_, other_single), mine in ((a, b, name), (b, a, _CONVERSES.get(name, name))):
         if single and mine not in _FOR_ONE_POINT:
@@ -108,16 +109,16 @@ def _typed_name(a: tuple[int, bool], b: tuple[int, bool], name: str) -> str | No
         if single and mine == "EQ" and not other_single:
             return None
     several = name == "EQ" and a == (POINTS, False)
-    return f"{'PLA'[a[0]]}{'PLA'[b[0]]}_{'EQM' if several else name}"
+    return typed_name(a[0], b[0], "EQM" if several else name)
 
 
 def points_lines_areas() -> Calculus:
     """RCC-8's relations keep their positions, so a relation of rcc8 is one of pla as it stands."""
     converses = {
-        typed: _typed_name(b, a, _CONVERSES.get(name, name)) or ""
+        typed: _name_between(b, a, _CONVERSES.get(name, name)) or ""
         for a, b in product(reversed(_KINDS), repeat=2)
         for name in possible_relations(a[0], b[0])
-        if (typed := _typed_name(a, b, name))
+        if (typed := _name_between(a, b, name))
     }
     names = list(converses)
     index = {name: r for r, name in enumerate(names)}
@@ -125,9 +126,9 @@ def points_lines_areas() -> Calculus:
         (index[ab], index[bc], index[ac])
         for a, b, c in product(_KINDS, repeat=3)
         for sides in possible_triangles(a[0], b[0], c[0])
-        if (ab := _typed_name(a, b, sides[0]))
-        and (bc := _typed_name(b, c, sides[1]))
-        and (ac := _typed_name(a, c, sides[2]))
+        if (ab := _name_between(a, b, sides[0]))
+        and (bc := _name_between(b, c, sides[1]))
+        and (ac := _name_between(a, c, sides[2]))
     ]
     calculus = from_triangles(
         "pla",

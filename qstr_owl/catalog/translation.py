@@ -10,7 +10,7 @@ from qstr_owl.algebra.ternary import binary
 from qstr_owl.catalog.directions import COMPASS_ORDERS
 from qstr_owl.catalog.lookup import calculus, is_builtin, links
 from qstr_owl.errors import InputError
-from qstr_owl.formats.files import FilePath
+from qstr_owl.formats.paths import FilePath
 from qstr_owl.reasoning.network import Network
 
 _Row = tuple[Hashable, Relation, Hashable]

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from qstr_owl.errors import InputError
+from qstr_owl.formats.nesting import refuse_deep_wkt
 
 if TYPE_CHECKING:
     import shapely
@@ -146,6 +147,7 @@ def shape(value: Any) -> "shapely.Geometry":
 
     found = value
     if isinstance(value, str):
+        refuse_deep_wkt(value)
         try:
             with np.errstate(all="ignore"):
                 found = shapely.from_wkt(value)

@@ -3,15 +3,35 @@
 import gc
 import os
 import sys
-from typing import Annotated
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
+import qstr_owl
 from qstr_owl.cli import audit, calculi, exports, graphs, networks, queries, scenes
-from qstr_owl.cli.terminal import BAD_INPUT, UNDECIDED, tell
+from qstr_owl.cli.help_pages import tidy_help
+from qstr_owl.cli.terminal import BAD_INPUT, UNDECIDED, abandon, tell
 from qstr_owl.errors import QstrError, TimeLimitError
+from qstr_owl.formats.sparing import sparing_inputs
+from qstr_owl.messages import printable, system_cause
+
+_CLOSED_PIPE = 141  # as if killed by SIGPIPE
+
+
+class _Program(TyperGroup):
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            with sparing_inputs():
+                return super().invoke(ctx)
+        except BrokenPipeError:  # typer would exit with 1, which reads as "inconsistent"
+            abandon(sys.stdout)
+            raise typer.Exit(_CLOSED_PIPE) from None
+
 
 app = typer.Typer(
+    cls=_Program,
     help="Qualitative spatial and temporal reasoning for knowledge graphs.",
     epilog="Exit codes: 0 success or consistent, 1 inconsistent, 2 bad input or usage, 3 undecided.",
     no_args_is_help=True,
@@ -27,26 +47,12 @@ calculi.app.add_typer(audit.app)
 networks.app.command()(scenes.qualify)
 app.add_typer(networks.app, name="network")
 app.add_typer(calculi.app, name="calculus")
-
-
-def _summarise_in_full(group: typer.Typer) -> None:
-    """Left alone, the list of commands cuts each sentence off at the end of the line."""
-    for command in group.registered_commands:
-        description = command.help or command.callback.__doc__ or ""
-        command.short_help = description.partition(". ")[0].rstrip(".") + "."
-    for inner in group.registered_groups:
-        if inner.typer_instance:
-            _summarise_in_full(inner.typer_instance)
-
-
-_summarise_in_full(app)
+tidy_help(app)
 
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
-
-        print(f"qstr-owl {version('qstr-owl')}")
+        print(f"qstr-owl {qstr_owl.__version__}")
         raise typer.Exit
 
 
@@ -61,8 +67,11 @@ def _shared(
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if reconfigure := getattr(stream, "reconfigure", None):
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name)
+        if stream is None:  # closed by the caller
+            setattr(sys, name, Path(os.devnull).open("w", encoding="utf-8"))  # noqa: SIM115
+        elif reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
     try:
         try:
@@ -74,11 +83,12 @@ def main() -> None:
         tell(f"undecided: {error}")
         sys.exit(UNDECIDED)
     except QstrError as error:
-        tell(f"error: {error}")
+        tell(f"error: {printable(str(error))}")
         sys.exit(BAD_INPUT)
+    except BrokenPipeError:
+        abandon(sys.stdout)
+        sys.exit(_CLOSED_PIPE)
     except (OSError, MemoryError) as error:
-        if not isinstance(error, BrokenPipeError):
-            tell(f"error: {getattr(error, 'strerror', None) or 'out of memory'}")
-        # Python would try, and fail, to flush standard output once more on the way out.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        tell(f"error: {system_cause(error) if isinstance(error, OSError) else 'out of memory'}")
+        abandon(sys.stdout)
         sys.exit(BAD_INPUT)

@@ -32,16 +32,14 @@ def list_calculi(
     status: Annotated[
         str | None, _containing("status is exact, complete, unproved or described")
     ] = None,
-    described: Annotated[
+    all: Annotated[
         bool, typer.Option("--all", help="Also those that are described only, and have no table.")
     ] = False,
     as_json: AsJson = False,
 ) -> None:
     """List the built-in calculi."""
-    from qstr_owl.catalog.listing import select
-
-    entries = select(
-        described=described,
+    entries = qstr_owl.calculi(
+        all=all,
         status=status,
         complexity=complexity,
         arity=arity,
@@ -69,11 +67,7 @@ def show(
     as_json: AsJson = False,
 ) -> None:
     """Print a calculus's relations and tables, as a file that can be read back."""
-    from qstr_owl.formats.calculus_json import calculus_to_json
-    from qstr_owl.formats.calculus_text import format_calculus
-
-    calculus = qstr_owl.calculus(name)
-    print_json(calculus_to_json(calculus)) if as_json else print(format_calculus(calculus), end="")
+    qstr_owl.write_calculus(name, format="json" if as_json else "calculus")
 
 
 @app.command()

@@ -50,7 +50,9 @@ class Language(StrEnum):
 @graph_command
 def export(
     choices: "Choices",
-    language: Annotated[Language, typer.Argument(metavar="owl|casl|tptp")],
+    language: Annotated[
+        Language, typer.Argument(metavar="owl|casl|tptp", help="The language to write.")
+    ],
     inputs: Graphs = None,
     calculus: CalculusName = None,
     output: Annotated[
@@ -73,8 +75,8 @@ def export(
     with working(quiet=output == "-") as choices["progress"]:
         qstr_owl.export_to(
             language.value,
-            output,
             inputs or None,
+            output,
             calculus=calculus,
             rules=rules,
             algebra=algebra,
@@ -94,7 +96,9 @@ def prove(
         str | None,
         typer.Option(metavar="hets|eprover|spass|z3", help="By default, the first one installed."),
     ] = None,
-    seconds: Annotated[float, typer.Option(metavar="N", help="The time for each goal.")] = 10,
+    goal_timeout: Annotated[
+        float, typer.Option(metavar="SECONDS", help="The time for each goal.")
+    ] = 10,
     algebra: Algebra = False,
     emit: Emit = "default",
     as_json: AsJson = False,
@@ -105,7 +109,7 @@ def prove(
             inputs or None,
             calculus=calculus,
             prover=prover,
-            seconds=seconds,
+            goal_timeout=goal_timeout,
             algebra=algebra,
             emit=emit,
             **choices,

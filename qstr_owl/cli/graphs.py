@@ -18,7 +18,6 @@ from qstr_owl.cli.terminal import (
     print_model,
     tell,
     working,
-    write_svg,
 )
 from qstr_owl.errors import TimeLimitError
 
@@ -166,5 +165,5 @@ def realize(
     if any(stopped(model, choices) for model in models):
         return INCONSISTENT
     if svg:
-        write_svg(models, svg)
+        qstr_owl.draw(models, svg)
     return SUCCESS

@@ -19,7 +19,6 @@ from qstr_owl.cli.terminal import (
     print_model,
     tell,
     working,
-    write_svg,
 )
 from qstr_owl.errors import TimeLimitError
 
@@ -47,7 +46,7 @@ def _each(
     max_dense: int | None,
 ) -> Iterator[tuple["qstr_owl.Network", Result | None]]:
     """Each network with each result of the task on it, and with None if time runs out."""
-    networks = qstr_owl.read_networks(file, qstr_owl.calculus(calculus))
+    networks = qstr_owl.read_networks(file, calculus)
     limits: dict[str, Any] = {"timeout": timeout} | (
         {} if max_dense is None else {"max_dense": max_dense}
     )
@@ -167,7 +166,7 @@ def realize(
         models.append(model or late)
         print_model(model or late, as_json)
     if svg:
-        write_svg(models, svg)
+        qstr_owl.draw(models, svg)
     _finish(Counter(str(model.verdict) for model in models))
 
 
@@ -180,7 +179,7 @@ def translate(
 ) -> None:
     """Print each network in another calculus. What that cannot say is widened."""
     with working():
-        for network in qstr_owl.read_networks(file, qstr_owl.calculus(calculus)):
+        for network in qstr_owl.read_networks(file, calculus):
             translated, exact = qstr_owl.translate(network, to)
             if not exact:
                 tell(f"{network.name}: some constraints were widened")
@@ -200,19 +199,10 @@ class Tool(StrEnum):
 def convert(
     file: File,
     calculus: CalculusName,
-    to: Annotated[Tool, typer.Option(help="Whose format to print.")],
+    format: Annotated[Tool, typer.Option(help="Whose format to print.")],
 ) -> None:
     """Print each network as it is, in GQR's format or SparQ's."""
-    from qstr_owl.formats.network_rows import given_rows
-    from qstr_owl.formats.network_sparq import sparq_lines
-    from qstr_owl.formats.network_text import network_lines
-
-    for network in qstr_owl.read_networks(file, qstr_owl.calculus(calculus)):
-        rows, remark = given_rows(network), network.calculus.name
-        lines = (
-            sparq_lines(remark, rows) if to is Tool.SPARQ else network_lines(network, remark, rows)
-        )
-        print("\n".join(lines))
+    qstr_owl.write_networks(qstr_owl.read_networks(file, calculus), format=format.value)
 
 
 @app.command()
@@ -224,4 +214,4 @@ def draw(
     ] = "-",
 ) -> None:
     """Draw each network as a graph, in SVG."""
-    write_svg(qstr_owl.read_networks(file, qstr_owl.calculus(calculus)), output)
+    qstr_owl.draw(qstr_owl.read_networks(file, calculus), output)

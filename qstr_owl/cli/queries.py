@@ -40,8 +40,6 @@ def query(
     """Answer a SPARQL query from a graph and all that follows from it."""
     if (text is None) == (file is None):
         raise InputError("give the query either with -q TEXT or with -f FILE")
-    if file == "-" and "-" in inputs:
-        raise InputError("standard input can hold the graph or the query, not both")
     with working(quiet=sys.stdout.isatty()) as choices["progress"]:
         sparql = Path(file or "") if text is None else text
         report = qstr_owl.query(inputs, sparql, "-", format=format, **choices)

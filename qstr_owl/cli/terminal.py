@@ -5,15 +5,14 @@ import os
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
-from typing import Annotated
+from contextlib import ExitStack, contextmanager, suppress
+from typing import Annotated, TextIO
 
 import typer
 
 import qstr_owl
 
 SUCCESS, INCONSISTENT, BAD_INPUT, UNDECIDED = range(4)
-_CLOSED_PIPE = 141  # as if killed by SIGPIPE; 1 would read as "inconsistent"
 _QUIET_SECONDS = 1.0
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
@@ -31,7 +30,16 @@ SvgFile = Annotated[str | None, typer.Option(metavar="OUT", help="Also draw it, 
 
 
 def tell(message: str) -> None:
-    print(message, file=sys.stderr)
+    try:
+        print(message, file=sys.stderr)
+    except OSError:  # losing the summary must not change the exit code
+        abandon(sys.stderr)
+
+
+def abandon(stream: TextIO) -> None:
+    """Or Python would try, and fail, to flush it once more on the way out."""
+    with suppress(OSError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def print_json(content: object) -> None:
@@ -58,13 +66,6 @@ def print_model(model: "qstr_owl.Model", as_json: bool) -> None:
         print(f"{model.labels.get(variable, variable)}\t{value}")
 
 
-def write_svg(items: "Iterable[qstr_owl.Network | qstr_owl.Model]", path: str) -> None:
-    from qstr_owl.formats.files import atomic_output
-
-    with atomic_output(path) as stream:
-        stream.write(qstr_owl.draw(items).encode())
-
-
 def exit_code(verdicts: Iterable[str]) -> int:
     """That of the worst verdict."""
     found = set(verdicts)
@@ -76,7 +77,7 @@ def exit_code(verdicts: Iterable[str]) -> int:
 @contextmanager
 def working(quiet: bool = False) -> Iterator[Callable[[str, int, int | None], None]]:
     """Gives a progress callback, which draws on a terminal once the work has taken a while."""
-    from qstr_owl.reasoning.jit import on_first_compile
+    from qstr_owl.reasoning.jit import can_cache, on_first_compile
 
     started = time.monotonic()
     draw: Callable[..., None] | None = None
@@ -94,13 +95,15 @@ def working(quiet: bool = False) -> Iterator[Callable[[str, int, int | None], No
             draw(stage, done, total)
 
     with ExitStack() as stack:
-        note = "Compiling the reasoning kernels. This takes some seconds, once."
-        stack.enter_context(on_first_compile(lambda: tell(note)))
-        try:
-            yield progress
-        except BrokenPipeError:
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            raise typer.Exit(_CLOSED_PIPE) from None
+        stack.enter_context(on_first_compile(lambda: tell(_compiling(can_cache()))))
+        yield progress
+
+
+def _compiling(is_kept: bool) -> str:
+    when = (
+        ", once" if is_kept else " each time, unless NUMBA_CACHE_DIR names a folder to keep them in"
+    )
+    return f"Compiling the reasoning kernels. This takes some seconds{when}."
 
 
 @contextmanager

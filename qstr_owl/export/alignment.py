@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from qstr_owl.algebra import Calculus, Relation
 from qstr_owl.bridge import domains
-from qstr_owl.bridge.mappings import load_mappings
+from qstr_owl.bridge.mapping_files import load_mappings
 from qstr_owl.bridge.vocabulary import GEO, TIME
 from qstr_owl.catalog import builtin_names, calculus
 

@@ -11,9 +11,10 @@ from qstr_owl import catalog
 from qstr_owl.algebra import Calculus
 from qstr_owl.algebra.axioms import converse_is_involution
 from qstr_owl.algebra.ternary import TernaryCalculus, binary
-from qstr_owl.bridge.analysis import Analysis, GraphSource, analyse
+from qstr_owl.bridge.analysis import Analysis, analyse
+from qstr_owl.bridge.graph_files import named_syntax
 from qstr_owl.bridge.options import Choices, Options
-from qstr_owl.bridge.output import named_syntax
+from qstr_owl.bridge.sources import GraphSource
 from qstr_owl.errors import InputError
 from qstr_owl.export.algebra_theory import algebra_theory
 from qstr_owl.export.calculus_theory import Signature
@@ -27,7 +28,9 @@ from qstr_owl.export.provers import Status, attempt, choose_prover
 from qstr_owl.export.ternary import ternary_theory
 from qstr_owl.export.tptp import tptp_of_theories, tptp_problem
 from qstr_owl.export.vocabulary import write_vocabularies
-from qstr_owl.formats.files import STANDARD_STREAM, FilePath, atomic_output, format_suffix
+from qstr_owl.formats.atomic import atomic_output, write_texts
+from qstr_owl.formats.paths import STANDARD_STREAM, FilePath, format_suffix
+from qstr_owl.formats.sparing import sparing_inputs
 from qstr_owl.formats.syntaxes import Syntax
 
 _LANGUAGES = ("owl", "casl", "tptp")
@@ -61,10 +64,11 @@ class Proofs:
         return f"{self.prover}: " + ", ".join(f"{counts[status]:,} {status}" for status in Status)
 
 
+@sparing_inputs()
 def export_to(
     language: str,
-    output: FilePath,
     source: GraphSource | None = None,
+    output: FilePath = STANDARD_STREAM,
     *,
     calculus: FilePath | Calculus | None = None,
     rules: bool = False,
@@ -82,19 +86,19 @@ def export_to(
         raise InputError("--rules goes with owl only")
     if algebra and language != "tptp":
         raise InputError("--algebra goes with tptp only")
-    subject = _subject(source, calculus, Options(**choices), traced=language != "owl")
+    subject = _subject(source, calculus, Options.of(choices), traced=language != "owl")
     if language == "owl":
         syntax = named_syntax(output, None) or Syntax.TURTLE
         calculi = [subject] if isinstance(subject, Calculus) else _calculi_of(subject)
         with atomic_output(output) as stream:
             write_vocabularies(stream, syntax, calculi, rules)
     elif language == "casl":
-        _write(output, _casl(subject, emit, output))
-    elif os.path.isdir(output):  # noqa: PTH112 (never raises)
+        write_texts({output: _casl(subject, emit, output)})
+    elif os.fspath(output) != STANDARD_STREAM and os.path.isdir(output):
         for name, text in _problems(_theories(subject, emit, algebra)):
-            _write(Path(output) / name, text)
+            write_texts({Path(output) / name: text})
     else:
-        _write(output, tptp_of_theories(_theories(subject, emit, algebra)))
+        write_texts({output: tptp_of_theories(_theories(subject, emit, algebra))})
 
 
 def prove(
@@ -102,7 +106,7 @@ def prove(
     *,
     calculus: FilePath | Calculus | None = None,
     prover: str | None = None,
-    seconds: float = 10,
+    goal_timeout: float = 10,
     algebra: bool = False,
     emit: str | Iterable[str] = "default",
     **choices: Unpack[Choices],
@@ -110,19 +114,19 @@ def prove(
     """Have a prover check a graph's inferred triples and conflicts, or a calculus's tables.
 
     The tables are checked against their domain theory; without one, or with `algebra`, against
-    the axioms of relation algebras. `seconds` is per goal. Raises InputError without a prover.
+    the axioms of relation algebras. Raises InputError without a prover.
     """
-    if not 0 < seconds <= 86_400:
+    if not 0 < goal_timeout <= 86_400:
         raise InputError("the time for a goal must be more than 0 seconds and at most a day")
     choose_prover(prover)  # a missing one is reported before the work
-    options = Options(**choices)
+    options = Options.of(choices)
     budget = options.budget()
     theories = _theories(_subject(source, calculus, options, traced=True), emit, algebra)
     chosen = choose_prover(prover, finite=theories[0].finite)
     total = sum(len(theory.all_goals) for theory in theories)
     outcomes: list[Outcome] = []
     for theory in theories:
-        for goal, status in attempt(theory, chosen, seconds, budget):
+        for goal, status in attempt(theory, chosen, goal_timeout, budget):
             outcomes.append(Outcome(theory.name, goal.label, goal.about, status))
             budget.tick("proving", len(outcomes), total)
     return Proofs(chosen, tuple(outcomes))
@@ -183,8 +187,3 @@ def _problems(theories: Iterable[Theory]) -> Iterator[tuple[str, str]]:
     for theory in theories:
         for goal in theory.all_goals:
             yield f"{goal.label}.p", tptp_problem(theory.axioms_for(goal), [goal])
-
-
-def _write(output: FilePath, text: str) -> None:
-    with atomic_output(output) as stream:
-        stream.write(text.encode("ascii"))

@@ -14,8 +14,8 @@ from qstr_owl.export.formulas import (
     Variable,
     all_of,
     any_of,
+    exactly_one,
     implies,
-    negated,
 )
 from qstr_owl.export.identifiers import Identifiers, stem
 from qstr_owl.formats.terms import local_name
@@ -76,14 +76,13 @@ class Signature:
         """Each with the relations that it starts from."""
         calculus, holds, is_ = self.calculus, self.holds, self.predicates
         indexes = range(len(calculus))
-        found = [(0, Sentence(self.label("exhaustive"), holds(calculus.all_bits, X, Y)))]
+        exhaustive, *disjoint = exactly_one([holding(X, Y) for holding in is_])
+        found = [(0, Sentence(self.label("exhaustive"), exhaustive))]
         if same := calculus.equality_bits:
             found.append((0, Sentence(self.label("identity"), holds(same, X, X))))
-        for r in indexes[:-1]:
-            later = negated(holds(calculus.all_bits >> r + 1 << r + 1, X, Y))
-            found.append(
-                (1 << r, Sentence(self.label("disjoint", r), implies(is_[r](X, Y), later)))
-            )
+        found += (
+            (1 << r, Sentence(self.label("disjoint", r), one)) for r, one in enumerate(disjoint)
+        )
         for r, converse in enumerate(calculus.converse_table):
             formula = implies(is_[r](X, Y), holds(converse, Y, X))
             found.append((1 << r, Sentence(self.label("converse", r), formula)))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import takewhile
 from typing import NamedTuple
@@ -77,6 +77,14 @@ def exists(variable: Variable, body: Formula) -> Formula:
 
 def for_all(variable: Variable, body: Formula) -> Formula:
     return Compound("forall", (body,), (variable,))
+
+
+def exactly_one(cases: Sequence[Formula]) -> list[Formula]:
+    """That some case holds; then, for each but the last, that it rules the later ones out."""
+    exclusions = (
+        implies(case, negated(any_of(*cases[n:]))) for n, case in enumerate(cases[:-1], 1)
+    )
+    return [any_of(*cases), *exclusions]
 
 
 def closed(formula: Formula) -> Formula:

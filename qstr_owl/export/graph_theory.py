@@ -4,8 +4,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, reduce
 from operator import or_
 
-import numpy as np
-
 from qstr_owl.algebra import Calculus
 from qstr_owl.bridge import domains
 from qstr_owl.bridge.analysis import Analysis
@@ -60,15 +58,14 @@ def _fitting(problem: Problem, a: int, b: int, label: int) -> int:
 
 
 def _listed(inferred: Inferred) -> list[Triple]:
-    terms = inferred.quads.terms
     triples: list[Triple] = []
-    for columns in inferred.chunks():
-        if len(triples) + len(columns[0]) > MOST_GOALS:
+    for chunk in inferred.spelled_chunks():
+        if len(triples) + len(chunk) > MOST_GOALS:
             raise LimitError(
                 f"more than {MOST_GOALS:,} inferred triples would be goals; name fewer properties "
                 "with --emit"
             )
-        triples += ((terms[s], terms[p], terms[o]) for s, p, o in np.column_stack(columns).tolist())
+        triples += chunk
     return triples
 
 

@@ -12,11 +12,12 @@ from enum import StrEnum
 from pathlib import Path
 from typing import NamedTuple
 
-from qstr_owl.errors import InputError, QstrError, suggestion
+from qstr_owl.errors import InputError, QstrError
 from qstr_owl.export.casl import casl_library
 from qstr_owl.export.formulas import Sentence, Theory
 from qstr_owl.export.smtlib import smtlib_problem
 from qstr_owl.export.tptp import tptp_problem
+from qstr_owl.messages import suggestion
 from qstr_owl.reasoning.budget import Budget
 
 _GRACE_SECONDS = 10

@@ -16,8 +16,8 @@ from qstr_owl.export.formulas import (
     Variable,
     all_of,
     any_of,
+    exactly_one,
     implies,
-    negated,
 )
 from qstr_owl.export.identifiers import Identifiers, stem
 
@@ -49,10 +49,10 @@ def ternary_theory(calculus: TernaryCalculus) -> Theory:
     def holds(bits: int, order: Order = ORDERS[0]) -> Formula:
         return any_of(*(predicates[r](*(_THINGS[i] for i in order)) for r in set_bits(bits)))
 
-    axioms = [Sentence(identifiers.fresh("exhaustive", name), holds(calculus.all_bits))]
-    for r, word in enumerate(words[:-1]):
-        later = negated(holds(calculus.all_bits >> r + 1 << r + 1))
-        axioms.append(Sentence(identifiers.fresh("disjoint", word), implies(holds(1 << r), later)))
+    exhaustive, *disjoint = exactly_one([holds(1 << r) for r in range(len(words))])
+    axioms = [Sentence(identifiers.fresh("exhaustive", name), exhaustive)]
+    for word, formula in zip(words, disjoint, strict=False):
+        axioms.append(Sentence(identifiers.fresh("disjoint", word), formula))
     for operation, operands, result in entries(calculus):
         orders = COMPOSITIONS.get(operation, ORDERS[:1])
         premise = all_of(*(holds(1 << r, o) for r, o in zip(operands, orders, strict=True)))

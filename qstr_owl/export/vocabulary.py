@@ -133,7 +133,7 @@ def _text(text: str) -> str:
     return str(Literal(text))
 
 
-def _number(number: int | str) -> str:
+def _number(number: int) -> str:
     return str(Literal(str(number), XSD["integer"][1:-1]))
 
 

@@ -4,12 +4,11 @@ import re
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import product
-from pathlib import Path
 
 from qstr_owl.algebra import Calculus, Relation
 from qstr_owl.errors import InputError
-from qstr_owl.formats.files import Source
 from qstr_owl.formats.foreign_tables import Entry, assemble, sole_identity
+from qstr_owl.formats.source import Source
 
 _NAME = r"[^\s:()]+"
 _CONVERSE = re.compile(rf"({_NAME})\s*::\s*({_NAME})")
@@ -21,7 +20,7 @@ def read_gqr(source: Source) -> Calculus:
     """Raises InputError with the file and line of the first fault."""
     text = source.text()
     settings = _settings(text, source.name)
-    folder = Path(source.name).parent
+    folder = source.folder
     tables = []
     for key in _REQUIRED[:2]:
         value, line = settings[key]
@@ -29,11 +28,13 @@ def read_gqr(source: Source) -> Calculus:
             raise InputError(f"{value!r} cannot name a file", source.name, line)
         table = Source((folder / value).absolute() if value == "-" else folder / value)
         tables.append((table.text(), table.name))
-    return _calculus((text, source.name), *tables)
+    return _calculus(source.stem, (text, source.name), *tables)
 
 
 @lru_cache(maxsize=64)  # the same files give the same object, so its relations compare equal
-def _calculus(spec: tuple[str, str], converse: tuple[str, str], table: tuple[str, str]) -> Calculus:
+def _calculus(
+    name: str, spec: tuple[str, str], converse: tuple[str, str], table: tuple[str, str]
+) -> Calculus:
     file, settings = spec[1], _settings(*spec)
     converses = list(_entries(*converse, _CONVERSE, "R :: CONVERSE"))
     compositions = list(_entries(*table, _COMPOSITION, "R : S :: ( T... )"))
@@ -42,7 +43,7 @@ def _calculus(spec: tuple[str, str], converse: tuple[str, str], table: tuple[str
     if size != str(len(names)):
         raise InputError(f"calculus_size is {size}, but {len(names)} have a converse", file, line)
     identity = Entry(_names(settings["identity"][0]), file, settings["identity"][1])
-    return assemble(file, "", Entry(names, converse[1], 1), identity, converses, compositions)
+    return assemble(name, "", Entry(names, converse[1], 1), identity, converses, compositions)
 
 
 def _lines(text: str) -> Iterator[tuple[int, str]]:

@@ -1,17 +1,19 @@
 """A calculus's tables as JSON, the form that `calculus show --json` prints."""
 
-import json
-import re
 from dataclasses import replace
 from typing import Any
 
 from qstr_owl.algebra import BaseRelation, Calculus, Relation
+from qstr_owl.algebra.audit import audit_tables
 from qstr_owl.algebra.ternary import TernaryCalculus
-from qstr_owl.errors import InputError
-from qstr_owl.formats.statement_lines import NAME_PATTERN
+from qstr_owl.errors import InputError, located
+from qstr_owl.formats.calculus_names import calculus_name, check_relations
+from qstr_owl.formats.json_text import parse_json
 from qstr_owl.formats.ternary_tables import ternary_tables
+from qstr_owl.formats.versions import require_version
 
 VERSION = 1
+_MOST_AUDITED = 300  # base relations; more would take minutes
 
 
 def calculus_to_json(calculus: Calculus) -> dict[str, Any]:
@@ -32,7 +34,9 @@ def calculus_to_json(calculus: Calculus) -> dict[str, Any]:
     }
     if isinstance(calculus, TernaryCalculus):
         return header | ternary_tables(calculus)
+    audited = len(calculus) <= _MOST_AUDITED
     return header | {
+        "violations": audit_tables(calculus).violations if audited else None,
         "converse": by_name(calculus.converse_table),
         "composition": dict(
             zip(calculus.relations, map(by_name, calculus.composition_table), strict=True)
@@ -42,11 +46,8 @@ def calculus_to_json(calculus: Calculus) -> dict[str, Any]:
 
 def parse_calculus_json(text: str, file: str, default_name: str) -> Calculus:
     try:
-        return _from_tables(json.loads(text), default_name)
-    except json.JSONDecodeError as error:
-        raise InputError(f"not JSON: {error.msg}", file, error.lineno) from None
-    except InputError as error:
-        raise InputError(error.cause, file) from None
+        with located(file):
+            return _from_tables(parse_json(text, file), default_name)
     except KeyError as error:
         raise InputError(f"the entry {error} is missing", file) from None
     except (TypeError, AttributeError, RecursionError):
@@ -54,24 +55,22 @@ def parse_calculus_json(text: str, file: str, default_name: str) -> Calculus:
 
 
 def _from_tables(tables: dict[str, Any], default_name: str) -> Calculus:
-    if tables.get("version", VERSION) != VERSION:
-        raise InputError(f"format version {tables['version']} is unknown")
+    require_version(tables.get("version", VERSION), VERSION)
     if tables.get("arity", 2) != 2:
         raise InputError(
             f"arity {tables['arity']} is not supported; a calculus from a file must be binary"
         )
     names = tables["relations"]
-    if not names or len(set(names)) < len(names):
-        raise InputError("'relations' must list each base relation once")
-    for name in names:
-        if not re.fullmatch(NAME_PATTERN, name):
-            raise InputError(f"{name!r} cannot be the name of a relation")
+    check_relations(names)
     lookup = Calculus(
-        name=re.sub(r"[^A-Za-z0-9._-]+", "-", tables.get("name", default_name)),
+        name=calculus_name(tables.get("name", default_name)),
         base=tuple(map(BaseRelation, names)),
         converse_table=(),
         composition_table=(),
     )
+    for name in names:
+        if not lookup[tables["converse"][name]]:
+            raise InputError(f"the converse of {name} is empty")
     return replace(
         lookup,
         identity_bits=lookup[tables.get("identity") or ()].bits,

@@ -7,15 +7,15 @@ from weakref import WeakValueDictionary
 
 from qstr_owl.algebra import BaseRelation, Calculus, Subclass
 from qstr_owl.algebra.calculus import ENDPOINT_PAIRS
-from qstr_owl.errors import InputError, suggestion
-from qstr_owl.formats.calculus_text import MAGIC
-from qstr_owl.formats.files import Source
-from qstr_owl.formats.quads import Quads
-from qstr_owl.formats.rdf_reader import read_source
-from qstr_owl.formats.statement_lines import NAME_PATTERN
-from qstr_owl.formats.terms import Prefixes, is_blank, is_literal, literal, local_name
+from qstr_owl.errors import InputError, located
+from qstr_owl.formats.calculus_names import CALCULUS_NAME, RELATION_NAME, allow_relations
+from qstr_owl.formats.rdf_definitions import Definitions
+from qstr_owl.formats.source import Source
+from qstr_owl.formats.terms import is_blank, is_literal, literal, local_name
+from qstr_owl.formats.versions import require_version
+from qstr_owl.messages import suggestion
 
-VERSION = "1"
+VERSION = 1
 KEYS = (
     "formatVersion", "name", "alias", "index", "baseRelation", "identity", "apart", "converse",
     "endpoints", "sides", "first", "second", "result", "group", "tractableClass", "generator", "member",
@@ -29,25 +29,20 @@ NOTHING = f"{_CORE}nothing>"
 _READ: WeakValueDictionary[str, Calculus] = WeakValueDictionary()
 
 
-def looks_like_rdf(text: str) -> bool:
-    """Of a text that names the core namespace: whether it is more than a remark in a table file."""
-    return not re.search(rf"^\s*{MAGIC}\s", text, re.MULTILINE)
-
-
 def read_calculus_rdf(source: Source) -> Calculus:
     """The one calculus in an RDF file. Raises InputError with the first fault."""
     text = source.text()
-    return _READ.get(text) or _READ.setdefault(
-        text, _Reader(read_source(source), source).calculus()
-    )
+    return _READ.get(text) or _READ.setdefault(text, _Reader(Definitions(source)).calculus())
 
 
 class _Reader:
-    def __init__(self, quads: Quads, source: Source) -> None:
-        self.source, self.prefixes = source, Prefixes(quads.prefixes)
-        self.about: dict[str, dict[str, dict[str, None]]] = defaultdict(lambda: defaultdict(dict))
-        for s, p, o in map(quads.triple, range(len(quads))):
-            self.about[s][local_name(p) if p.startswith(_CORE) else p][o] = None
+    def __init__(self, file: Definitions) -> None:
+        self.file, self.source, self.prefixes = file, file.source, file.prefixes
+        self.about: dict[str, dict[str, list[str]]] = defaultdict(dict)
+        for node, values in file.about.items():
+            self.about[node] = {
+                local_name(p) if p.startswith(_CORE) else p: o for p, o in values.items()
+            }
         self.index: dict[str, int] = {}
 
     def calculus(self) -> Calculus:
@@ -56,8 +51,9 @@ class _Reader:
             cause = f"exactly one thing must have qstr:baseRelation, but {len(found)} do"
             raise InputError(cause, self.source.name, 1)
         (node,) = found
-        if (version := self._text(node, "formatVersion", VERSION)) != VERSION:
-            raise self._fault(node, f"format version {version} is unknown")
+        with located(self.source.name, self.file.line_of(node)):
+            require_version(self._text(node, "formatVersion", str(VERSION)), VERSION)
+            allow_relations(len(self.about[node]["baseRelation"]))
         if self._text(node, "arity", "2") != "2":
             raise self._fault(node, "a ternary calculus cannot be read from a file")
         relations = self._ordered(node, "baseRelation")
@@ -72,7 +68,7 @@ class _Reader:
                 raise self._fault(node, f"the name {name!r} is used twice")
             taken.add(name)
         return Calculus(
-            name=self._name(node, r"[A-Za-z0-9][A-Za-z0-9._+-]*"),
+            name=self._name(node, CALCULUS_NAME),
             title=self._prose(node, TITLE),
             base=base,
             converse_table=tuple(map(self._converse, relations)),
@@ -88,7 +84,7 @@ class _Reader:
     def _base_relation(self, node: str) -> BaseRelation:
         aliases = tuple(self._text(node, "alias", "").split())
         for alias in aliases:
-            if not re.fullmatch(NAME_PATTERN, alias):
+            if not re.fullmatch(RELATION_NAME, alias):
                 raise self._fault(node, f"{alias!r} cannot be a name")
         return BaseRelation(self._name(node), self._prose(node, DEFINITION), aliases)
 
@@ -158,7 +154,7 @@ class _Reader:
         return sorted(self.about[node].get(key, ()), key=place)
 
     def _bits(self, node: str, key: str) -> int:
-        values = self.about[node].get(key, {}).keys() - {NOTHING}
+        values = set(self.about[node].get(key, ())) - {NOTHING}
         for value in sorted(values - self.index.keys()):
             shown = self.prefixes.shorten(value)
             hint = suggestion(shown, map(self.prefixes.shorten, self.index))
@@ -178,19 +174,15 @@ class _Reader:
         ]
         return min(texts, key=lambda t: t.language[:2] not in ("", "en")).text if texts else ""
 
-    def _name(self, node: str, pattern: str = NAME_PATTERN) -> str:
+    def _name(self, node: str, pattern: str = RELATION_NAME) -> str:
         name = self._text(node, "name", "" if is_blank(node) else local_name(node))
         if not re.fullmatch(pattern, name):
             raise self._fault(node, f"{name!r} cannot be a name; give one with qstr:name")
         return name
 
     def _fault(self, node: str, cause: str, culprit: str = "") -> InputError:
-        """The parser keeps no positions, so the line is the first that has the terms concerned."""
         short = self.prefixes.shorten
         operands = [term for key in ("first", "second") for term in self.about[node].get(key, ())]
-        wanted = [culprit] if culprit else operands or [node]
-        pattern = ".*".join(rf"({re.escape(t)}|{re.escape(short(t))}(?![\w-]))" for t in wanted)
-        lines = enumerate(self.source.text().split("\n"), 1)
-        line = next((number for number, text in lines if re.search(pattern, text)), 1)
+        line = self.file.line_of(*([culprit] if culprit else operands or [node]))
         subject = f"the entry {' ; '.join(map(short, operands))}" if operands else short(node)
         return InputError(f"{subject}: {cause}", self.source.name, line)

@@ -6,18 +6,18 @@ from itertools import pairwise, product
 
 from qstr_owl.algebra import Calculus, set_bits
 from qstr_owl.errors import InputError
-from qstr_owl.formats.files import Source
 from qstr_owl.formats.foreign_tables import Entry, assemble, sole_identity
 from qstr_owl.formats.lisp import Form, read_forms, symbol
+from qstr_owl.formats.source import Source
 
 
 def read_sparq(source: Source) -> Calculus:
     """Names come in lower case. Raises InputError with the line of the first fault."""
-    return _calculus(source.text(), source.name)
+    return _calculus(source.stem, source.text(), source.name)
 
 
 @lru_cache(maxsize=64)  # the same file gives the same object, so its relations compare equal
-def _calculus(text: str, file: str) -> Calculus:
+def _calculus(name: str, text: str, file: str) -> Calculus:
     found = [f for f in read_forms(text, file) if f.items and f.items[0].text == "def-calculus"]
     if len(found) != 1:
         line = found[1].line if found else 1
@@ -39,7 +39,7 @@ def _calculus(text: str, file: str) -> Calculus:
     if ":arity" in given and given[":arity"].text != ":binary":
         raise InputError("the arity is not :binary", file, given[":arity"].line)
     return assemble(
-        file,
+        name,
         items[1].text[1:-1] if items[1:] and items[1].text.startswith('"') else "",
         entry(listed(":base-relations")),
         entry(listed(":identity-relation"))

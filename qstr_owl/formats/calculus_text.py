@@ -11,6 +11,7 @@ from qstr_owl.algebra import BaseRelation, Calculus, Relation, Subclass
 from qstr_owl.algebra.calculus import ENDPOINT_PAIRS
 from qstr_owl.algebra.ternary import TernaryCalculus
 from qstr_owl.errors import InputError
+from qstr_owl.formats.calculus_names import CALCULUS_NAME, allow_relations
 from qstr_owl.formats.statement_lines import MEMBERS, NAME, NUMBER, TEXT, Grammar, members, quoted
 from qstr_owl.formats.ternary_tables import ternary_sections
 
@@ -22,7 +23,7 @@ _GRAMMAR = Grammar(
     MAGIC,
     VERSION,
     {
-        "name": ("NAME", pp.Regex(r"[A-Za-z0-9][A-Za-z0-9._+-]*")),
+        "name": ("NAME", pp.Regex(CALCULUS_NAME)),
         "title": ('"TEXT"', TEXT),
         "arity": ("2", NUMBER),
         "relation": ('NAME [alias NAME...] ["MEANING"]', NAME + _ALIASES + pp.Opt(TEXT, "")),
@@ -63,6 +64,7 @@ class _Reader:
         elif keyword == "relation":
             if self.sets or self.groups or self.tractable:
                 raise InputError("every relation line must come before the tables")
+            allow_relations(len(self.base) + 1)
             self._claim(parts[0], *parts[1])
             self.base.append(BaseRelation(parts[0], parts[2], tuple(parts[1])))
         elif keyword == "group":

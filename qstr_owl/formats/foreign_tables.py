@@ -1,14 +1,13 @@
 """What GQR's and SparQ's calculus files share: tables that are plain lists of entries."""
 
-import re
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 from typing import NamedTuple
 
 from qstr_owl.algebra import BaseRelation, Calculus
 from qstr_owl.algebra.relation import bits_of
-from qstr_owl.errors import InputError, suggestion
-from qstr_owl.formats.statement_lines import NAME_PATTERN
+from qstr_owl.errors import InputError, located
+from qstr_owl.formats.calculus_names import calculus_name, check_relations
+from qstr_owl.messages import suggestion
 
 
 class Entry(NamedTuple):
@@ -20,21 +19,18 @@ class Entry(NamedTuple):
 
 
 def assemble(
-    file: str,
+    name: str,
     title: str,
     relations: Entry,
     identity: Entry,
     converses: Sequence[Entry],
     compositions: Sequence[Entry],
 ) -> Calculus:
-    """The calculus, named after its file. Raises InputError at the first faulty entry."""
+    """Raises InputError at the first faulty entry."""
     names = relations.names
-    index = {name: r for r, name in enumerate(names)}
-    if not names or len(index) < len(names):
-        raise InputError("each base relation must be listed once", relations.file, relations.line)
-    for name in names:
-        if not re.fullmatch(NAME_PATTERN, name):
-            raise InputError(f"{name!r} cannot name a relation", relations.file, relations.line)
+    index = {relation: r for r, relation in enumerate(names)}
+    with located(relations.file, relations.line):
+        check_relations(names)
 
     def bits(entry: Entry, members: Iterable[str]) -> int:
         try:
@@ -51,6 +47,8 @@ def assemble(
                 raise InputError("the entry is incomplete", entry.file, entry.line)
             bits(entry, key)
             result = bits(entry, entry.names[operands:])
+            if operands == 1 and not result:
+                raise InputError(f"the converse of {key[0]} is empty", *entry[1:])
             if found.setdefault(key, result) != result:
                 raise InputError(f"{' '.join(key)} has two different entries", *entry[1:])
         return found
@@ -58,7 +56,7 @@ def assemble(
     converse, composition = table(converses, 1), table(compositions, 2)
     try:
         return Calculus(
-            name=re.sub(r"[^A-Za-z0-9._-]+", "-", Path(file).stem).lstrip("._-") or "imported",
+            name=calculus_name(name),
             title=" ".join(title.split()),
             base=tuple(map(BaseRelation, names)),
             identity_bits=bits(identity, identity.names),

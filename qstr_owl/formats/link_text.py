@@ -6,7 +6,9 @@ import pyparsing as pp
 
 from qstr_owl.algebra import Calculus, Relation
 from qstr_owl.algebra.link import Link
+from qstr_owl.algebra.ternary import binary
 from qstr_owl.errors import InputError
+from qstr_owl.formats.calculus_names import allow_relations
 from qstr_owl.formats.statement_lines import MEMBERS, NAME, TEXT, Grammar, members, quoted
 
 MAGIC = "qstr-link"
@@ -31,7 +33,9 @@ def parse_link(text: str, file: str, calculus_named: Callable[[str], Calculus]) 
 
     def read(keyword: str, words: list[str]) -> None:
         if keyword == "calculi":
-            parts[:] = map(calculus_named, words)
+            if parts:
+                raise InputError("'calculi' is given twice")
+            parts.extend(binary(calculus_named(word), "a link") for word in words)
         elif keyword != "allow":
             headers[keyword] = words
         elif not parts:
@@ -50,6 +54,7 @@ def parse_link(text: str, file: str, calculus_named: Callable[[str], Calculus]) 
         if "tractable" in headers and not (first.tractable and second.tractable):
             raise InputError("a link is tractable only if both its calculi have a tractable class")
         table = tuple(allowed[name] for name in first.relations)
+        allow_relations(sum(bits.bit_count() for bits in table))
         title = headers.get("title", [""])[0]
         return Link(
             f"{first.name}+{second.name}", first, second, table, title, "tractable" in headers

@@ -1,6 +1,6 @@
 """The constraints of a network of either arity, as variables and a relation."""
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from qstr_owl.algebra import Relation
@@ -21,10 +21,13 @@ def add_constraint(network: Network, variables: Sequence[Hashable], relation: Re
 
 def numbered(network: Network) -> Network:
     """The same network over the variables 0, 1, ..."""
-    number = {variable: place for place, variable in enumerate(network.variables)}
-    result = Network(network.calculus, number.values(), network.name)
-    for variables, relation in given_rows(network):
-        add_constraint(result, [number[variable] for variable in variables], relation)
+    return _as_given(network, {variable: n for n, variable in enumerate(network.variables)})
+
+
+def _as_given(network: Network, renamed: Mapping[Hashable, Hashable]) -> Network:
+    result = Network(network.calculus, renamed.values(), network.name)
+    for variables, relation in _either_arity(network.given()):
+        add_constraint(result, [renamed[variable] for variable in variables], relation)
     return result
 
 
@@ -37,8 +40,11 @@ def _either_arity(rows: Iterable[Sequence[Any]]) -> Iterator[Row]:
     return ((row[::2], row[1]) if len(row) == 3 else (row[:3], row[3]) for row in rows)
 
 
-def given_rows(network: Network) -> Iterator[Row]:
-    return _either_arity(network.given())
+def defining_rows(network: Network) -> Iterator[Row]:
+    """The constraints as they were given, then whatever a task has added to them."""
+    yield from _either_arity(network.given())
+    given = set(all_rows(_as_given(network, {name: name for name in network.variables})))
+    yield from (row for row in all_rows(network) if row not in given)
 
 
 def all_rows(network: Network) -> Iterator[Row]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from qstr_owl.algebra import Calculus
-from qstr_owl.errors import InputError
+from qstr_owl.errors import InputError, located
 from qstr_owl.formats.lisp import Form, read_forms, symbol
 from qstr_owl.formats.network_rows import Row, add_constraint
 from qstr_owl.reasoning.network import Network
@@ -15,10 +15,8 @@ def parse_sparq_networks(text: str, file: str, calculus: Calculus) -> list[Netwo
     for number, form in enumerate(read_forms(text, file), 1):
         networks.append(Network(calculus, name=str(number)))
         for constraint in [form] if form.text else form.items:
-            try:
+            with located(file, constraint.line):
                 _add(networks[-1], constraint)
-            except InputError as error:
-                raise InputError(error.cause, file, constraint.line) from None
     if not networks:
         raise InputError("the file holds no network", file, 1)
     return networks

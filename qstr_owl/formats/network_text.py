@@ -7,13 +7,12 @@ from functools import cache
 
 from qstr_owl.algebra import Calculus
 from qstr_owl.errors import InputError
-from qstr_owl.formats.files import FilePath, Source
 from qstr_owl.formats.network_rows import Row, add_constraint
-from qstr_owl.formats.network_sparq import parse_sparq_networks
+from qstr_owl.formats.versions import require_version
 from qstr_owl.reasoning.network import Network
 
 VERSION = 1
-MOST_VARIABLES = 20_000_000
+_MOST_UNUSED_VARIABLES = 1_000_000  # each takes memory, and a header can name any number
 _VERSION_LINE = re.compile(r"#\s*qstr-network\s+(\S+)")
 _HEADER = re.compile(r"(?P<last>[0-9]{1,18})\s*(?:#\s*(?P<name>.*))?$")
 _CONSTRAINTS = {
@@ -25,15 +24,8 @@ _CONSTRAINTS = {
 }
 
 
-def read_networks(path: FilePath, calculus: Calculus) -> list[Network]:
-    """The networks in a .csp file, over the variables 0, 1, ..., or in SparQ's lists, over names.
-
-    Raises InputError with the line of the first fault.
-    """
-    source = Source(path)
-    text = source.text()
-    if text.lstrip().startswith(("(", ";")):
-        return parse_sparq_networks(text, source.name, calculus)
+def parse_networks(text: str, file: str, calculus: Calculus) -> list[Network]:
+    """The networks, over the variables 0, 1, ... Raises InputError with the line of the first fault."""
     # A lone | is a relation in GQR's branching time. Here | means "or", so that one is `bar`.
     bar = "bar" if "bar" in calculus.spellings else "|"
     relation = cache(lambda names: calculus[re.sub(r"(?<!\S)\|(?!\S)", bar, names)])
@@ -41,18 +33,21 @@ def read_networks(path: FilePath, calculus: Calculus) -> list[Network]:
     expected = f"a constraint such as '{example} ( A B )', or '.'"
     networks: list[Network] = []
     size = 0  # of the network being read; 0 between networks
+    room = _MOST_UNUSED_VARIABLES + len(text)
     for number, line in enumerate(map(str.strip, text.split("\n")), 1):
         try:
             if not line or line.startswith("#"):
-                if (marked := _VERSION_LINE.match(line)) and marked[1] != str(VERSION):
-                    raise InputError(f"format version {marked[1]} is unknown")
+                if marked := _VERSION_LINE.match(line):
+                    require_version(marked[1], VERSION)
             elif not size:
                 header = _fields(
                     _HEADER, line, "a header such as '7 #name', with the highest variable"
                 )
                 size = int(header["last"]) + 1
-                if size > MOST_VARIABLES:
-                    raise InputError(f"a network may have {MOST_VARIABLES:,} variables at most")
+                if (room := room - size) < 0:
+                    raise InputError(
+                        f"the file has over {_MOST_UNUSED_VARIABLES:,} variables without a constraint"
+                    )
                 networks.append(
                     Network(calculus, range(size), header["name"] or str(len(networks) + 1))
                 )
@@ -65,9 +60,9 @@ def read_networks(path: FilePath, calculus: Calculus) -> list[Network]:
                     raise InputError(f"variable {max(things)} is above the header's {size - 1}")
                 add_constraint(networks[-1], things, relation(found["names"]))
         except InputError as error:
-            raise InputError(error.cause, source.name, number) from None
+            raise InputError(error.cause, file, number) from None
     if not networks:
-        raise InputError("the file holds no network", source.name, 1)
+        raise InputError("the file holds no network", file, 1)
     return networks
 
 

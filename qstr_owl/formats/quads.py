@@ -1,7 +1,7 @@
 """A dataset as integer arrays."""
 
 from array import array
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from itertools import count
 
@@ -44,9 +44,24 @@ class Quads:
         self.warnings: dict[str, None] = {}  # a set that keeps its order
         self._flat = array("i")
 
+    @classmethod
+    def of(cls, terms: Iterable[str], prefixes: Mapping[str, str] | None = None) -> "Quads":
+        """From the terms of subject, predicate, object and graph in turn."""
+        quads = cls()
+        quads.extend(map(quads.ids.__getitem__, terms))
+        quads.prefixes = dict(prefixes or {})
+        return quads
+
     def extend(self, numbers: Iterable[int]) -> None:
         """Add quads, as the numbers of subject, predicate, object and graph in turn."""
         self._flat.extend(numbers)
+
+    def mark(self) -> int:
+        return len(self._flat)
+
+    def back_to(self, mark: int) -> None:
+        """Forget the quads added since then."""
+        del self._flat[mark:]
 
     @cached_property
     def table(self) -> Array:
@@ -81,3 +96,10 @@ class Quads:
     def triple(self, row: int) -> tuple[str, str, str]:
         s, p, o, _ = self.table[row].tolist()
         return self.terms[s], self.terms[p], self.terms[o]
+
+    def spelled(self, s: Array, p: Array, o: Array) -> list[tuple[str, str, str]]:
+        """The triples of these columns of term numbers."""
+        term = self.terms.__getitem__
+        return list(
+            zip(map(term, s.tolist()), map(term, p.tolist()), map(term, o.tolist()), strict=True)
+        )

@@ -10,9 +10,9 @@ from typing import IO, NamedTuple
 import numpy as np
 
 from qstr_owl.errors import InputError
-from qstr_owl.formats.files import Source
 from qstr_owl.formats.quads import Quads
 from qstr_owl.formats.rdf_reader import FileReader
+from qstr_owl.formats.source import Source
 from qstr_owl.formats.spool import Spool
 from qstr_owl.formats.syntaxes import Syntax
 from qstr_owl.reasoning.budget import Budget
@@ -67,15 +67,9 @@ def read_piece(piece: Piece, into: Spool) -> list[str]:
     """Gives the warnings. Raises InputError with the line, in the whole file, of the first fault."""
     quads, file = Quads(), piece.file
     source = _Span(file, *piece.span) if piece.span else file.source()
-    try:
-        reader = _PieceReader(source, quads, Budget())
-        reader.syntax = piece.syntax
-        reader.read()
-    except InputError as error:
-        if not (piece.span and error.line):
-            raise
-        line = _lines_before(file, piece.span[0]) + error.line
-        raise InputError(error.cause, file.name, line) from None
+    reader = _PieceReader(source, quads, Budget())
+    reader.syntax = piece.syntax
+    reader.read()
     if file.stamp() != piece.stamp:
         raise InputError("the file changed while it was being read", file.name)
     into.put_texts(quads.terms)
@@ -104,7 +98,7 @@ def join_pieces(pieces: Iterable[tuple[Piece, Spool]], warnings: Iterable[str]) 
 class _Span(Source):
     def __init__(self, file: InputFile, start: int, end: int) -> None:
         super().__init__(file.path)
-        self.name = file.name
+        self.name, self._file, self._start = file.name, file, start
         with file.path.open("rb") as stream:
             stream.seek(start)
             self._content = stream.read(end - start)
@@ -113,19 +107,18 @@ class _Span(Source):
     def open(self) -> Iterator[IO[bytes]]:
         yield io.BytesIO(self._content)
 
+    def lines_before(self) -> int:
+        lines = 0
+        with self._file.path.open("rb") as stream:
+            while (left := self._start - stream.tell()) > 0:
+                block = stream.read(min(1 << 24, left) - 1) + stream.readline()
+                if not block:
+                    break
+                lines += len(block.splitlines())
+        return lines
+
 
 class _PieceReader(FileReader):
     def _own_label(self, label: str) -> str:
         """A label means one node in all pieces of its file, so it is settled when they join."""
         return label
-
-
-def _lines_before(file: InputFile, end: int) -> int:
-    lines = 0
-    with file.path.open("rb") as stream:
-        while stream.tell() < end:
-            block = stream.read(min(1 << 24, end - stream.tell()) - 1) + stream.readline()
-            if not block:
-                break
-            lines += len(block.splitlines())
-    return lines

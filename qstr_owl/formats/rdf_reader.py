@@ -1,20 +1,22 @@
 """Streaming RDF files into Quads. Nothing is ever fetched."""
 
 import io
-import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager
 from itertools import chain, islice
 from pathlib import Path
 from typing import IO, TYPE_CHECKING
-from xml.parsers import expat
 
 import pyoxigraph as ox
 
 from qstr_owl.errors import InputError
-from qstr_owl.formats.files import FilePath, Source, format_suffix
+from qstr_owl.formats.paths import FilePath, files_in
 from qstr_owl.formats.quads import DEFAULT_GRAPH, Quads
-from qstr_owl.formats.syntaxes import SUFFIXES, Syntax, detect_syntax
+from qstr_owl.formats.rdf_guards import guard_json, guard_triple_terms, guard_xml
+from qstr_owl.formats.rdf_strings import Mender
+from qstr_owl.formats.source import Source
+from qstr_owl.formats.syntaxes import HEAD_BYTES, SUFFIXES, Syntax, detect_syntax
 from qstr_owl.formats.terms import (
     are_iris,
     is_blank,
@@ -45,17 +47,24 @@ _LANGUAGE = re.compile(r"[a-zA-Z]+(-[a-zA-Z0-9]+)*(--(ltr|rtl))?")
 # many tools do not, so the one is disguised while parsing and the other is spelled back.
 _DISGUISE = "Kq7x3Zw"
 _STRING_TYPES = (b"XMLSchema#string", b"xsd:string", b"xs:string", b"xsd;string")
-# The parser stops at a tag such as en_GB, so its underscores are disguised as a subtag.
-_UNDERSCORE = "-kq7x3zw-"
-_UNDERSCORED_TAG = re.compile(rb"""["']@[A-Za-z]{2,3}(?:_[A-Za-z0-9]+)+""")
 _MIXED_CASE_TAG = re.compile(rb"""(?:"@|'@|lang="|language": ?")([a-z0-9_-]*[A-Z][A-Za-z0-9_-]*)""")
 
-# The parser recurses into triple terms, and would overflow its stack.
-_MOST_NESTED = 100
-_TOO_DEEP = re.compile(
-    rb'(?:<<(?!<<)\(?\s*+(?:(?:<[^<>\s]*+>|[^\s<>"]++)\s*+){0,2}+){%d}' % (_MOST_NESTED + 1)
-)
 _BARE_TRIPLE = re.compile(r"(<[^<>\s]*>|_:\S+) <[^<>\s]*> \S")
+_GUARDS = {Syntax.RDFXML: guard_xml, Syntax.JSONLD: guard_json}
+_PLAINER = {
+    "remote context": "the JSON-LD context is remote, and nothing is fetched; put it in the file",
+    "<!ENTITY values": "an entity is external or not in double quotes; nothing is fetched",
+    "buffer maximal size": "a name or a comment is over 16 MB long, or a quote is never closed",
+}
+
+_Opener = Callable[[], AbstractContextManager[IO[bytes]]]
+
+
+class _BadTerm(Exception):
+    pass
+
+
+_FAULTS = (SyntaxError, UnicodeError, MemoryError, _BadTerm)
 
 
 def read_quads(paths: Iterable[FilePath], budget: Budget) -> Quads:
@@ -77,16 +86,7 @@ def read_source(source: Source) -> Quads:
 
 
 def rdf_files(path: FilePath) -> list[FilePath]:
-    if not os.path.isdir(path):  # noqa: PTH112 (never raises)
-        return [path]
-    found = [
-        file
-        for file in sorted(Path(path).rglob("*"))
-        if format_suffix(file) in SUFFIXES and file.is_file() and not file.name.startswith(".")
-    ]
-    if not found:
-        raise InputError("the folder holds no RDF file", os.fspath(path))
-    return [*found]
+    return files_in(path, SUFFIXES, "RDF")
 
 
 class _Feed(io.RawIOBase):
@@ -107,10 +107,6 @@ class _Feed(io.RawIOBase):
                 self.disguised = True
                 for name in _STRING_TYPES:
                     piece = piece.replace(name, name + _DISGUISE.encode())
-            if b"@" in piece and b"_" in piece:
-                piece = _UNDERSCORED_TAG.sub(
-                    lambda tag: tag[0].replace(b"_", _UNDERSCORE.encode()), piece
-                )
             if b"@" in piece or b"lang=" in piece:
                 self.spelling |= {
                     t.decode().lower(): t.decode() for t in _MIXED_CASE_TAG.findall(piece)
@@ -128,27 +124,63 @@ class FileReader(dict[str, int]):
     def __init__(self, source: Source, quads: Quads, budget: Budget) -> None:
         self.source, self.quads, self.budget = source, quads, budget
         self.feed = _Feed([])
+        self.long_strings: dict[str, str] = {}
         self[DEFAULT_GRAPH] = self["DEFAULT"] = quads.ids[DEFAULT_GRAPH]
         with source.open() as stream:
-            self.syntax = detect_syntax(source.suffix, stream.read(1 << 16))
+            self.syntax = detect_syntax(source.suffix, stream.read(HEAD_BYTES))
 
     def read(self) -> None:
-        if self.syntax is Syntax.RDFXML:
-            self._require_well_formed()
+        if guard := _GUARDS.get(self.syntax):
+            guard(self.source)
+        start = self.quads.mark()
         try:
-            with self.source.open() as stream:
-                parser = self._parser(_blocks(stream, self.source.name))
-                while batch := list(islice(parser, _BATCH)):
-                    terms = list(self._terms(batch))
-                    self._learn_iris(terms)
-                    self.quads.extend(map(self.__getitem__, terms))
-                    self.budget.tick(f"reading {self.source.name}")
-                for prefix, namespace in parser.prefixes.items():
-                    self.quads.prefixes.setdefault(prefix, namespace)
-        except (SyntaxError, UnicodeError, _BadTerm) as error:
-            raise self._located(error) from None
+            self._read(self.source.open)
+        except _FAULTS as error:
+            self.source.text()  # a wrong encoding explains any other fault
+            mended = self._mended()
+            if mended is None:
+                raise self._located(error, self.source.open) from None
+            self.quads.back_to(start)
+            try:
+                self._read(mended)
+            except _FAULTS as remaining:
+                raise self._located(remaining, mended) from None
         self.quads.files.append(self.source.name)
         self.quads.syntaxes.add(self.syntax)
+
+    def _read(self, open_input: _Opener) -> None:
+        with open_input() as stream:
+            parser = self._parser(self._blocks(stream))
+            while batch := list(islice(parser, _BATCH)):
+                terms = list(self._terms(batch))
+                self._learn_iris(terms)
+                self.quads.extend(map(self.__getitem__, terms))
+                self.budget.tick(f"reading {self.source.name}")
+            for prefix, namespace in parser.prefixes.items():
+                self.quads.prefixes.setdefault(prefix, namespace)
+
+    def _blocks(self, stream: IO[bytes]) -> Iterator[bytes]:
+        guarded = self.syntax in _GUARDS
+        while block := stream.read(1 << 20) + stream.readline():
+            if not guarded and b"<<(" in block:
+                guarded = True
+                guard_triple_terms(self.source)
+            if not block.isascii():
+                block.decode()  # the lenient parser would let bad bytes through
+            yield block
+
+    def _mended(self) -> _Opener | None:
+        """The input with its literals mended, if any needs it."""
+        if self.syntax is Syntax.RDFXML:
+            return None
+        with self.source.open() as stream:
+            content = stream.read()
+        mender = Mender(self.syntax is Syntax.JSONLD, self._warn, self._checked_tag)
+        mended, self.long_strings = mender.mend(content), mender.long_strings
+        return None if mended == content else lambda: io.BytesIO(mended)
+
+    def _warn(self, warning: str) -> None:
+        self.quads.warnings[f"{self.source.name}: {warning}"] = None
 
     def _learn_iris(self, terms: list[str]) -> None:
         """Number a batch's new IRIs in bulk. What this leaves is taken one term at a time."""
@@ -179,24 +211,24 @@ class FileReader(dict[str, int]):
         return chain.from_iterable([(*str(quad).split(" ", 2), DEFAULT_GRAPH) for quad in batch])
 
     def _checked_literal(self, term: str) -> str:
-        text, _, rest = term.rpartition('"')
-        quoted = text.replace(_UNDERSCORE, "_") + '"'
+        end = term.rindex('"') + 1
+        quoted, rest = term[:end], term[end:]
+        quoted = self.long_strings.get(quoted, quoted) if self.long_strings else quoted
         if rest[:1] == "@":
-            return quoted + self._checked_tag(rest[1:])
+            return quoted + self._checked_tag(self.feed.spelling.get(rest[1:], rest[1:]))
         if rest and not is_iri(rest[2:]):
-            raise _BadTerm
+            self._warn(f"the datatype {rest[2:200]} is no valid IRI, and was left out")
+            return quoted
         return quoted + rest
 
-    def _checked_tag(self, parsed: str) -> str:
-        tag = self.feed.spelling.get(parsed, parsed).replace(_UNDERSCORE, "_")
+    def _checked_tag(self, tag: str) -> str:
         if _LANGUAGE.fullmatch(tag):
             return f"@{tag}"
         mended = tag.strip().replace("_", "-")
         usable = _LANGUAGE.fullmatch(mended)
-        outcome = f"read as {mended}" if usable else "left out"
-        self.quads.warnings[
-            f"{self.source.name}: the bad language tag {tag[:50]!r} was {outcome}"
-        ] = None
+        self._warn(
+            f"the bad language tag {tag[:50]!r} was {f'read as {mended}' if usable else 'left out'}"
+        )
         return f"@{mended}" if usable else ""
 
     def _own_label(self, label: str) -> str:
@@ -213,53 +245,26 @@ class FileReader(dict[str, int]):
         base = (self.source.path or Path("-")).absolute().as_uri()
         return ox.parse(self.feed, _PARSERS[self.syntax], base_iri=base, lenient=True)  # type: ignore[arg-type]
 
-    def _require_well_formed(self) -> None:
-        """The RDF parser takes a truncated XML file for a whole one."""
-        try:
-            with self.source.open() as stream:
-                expat.ParserCreate("UTF-8").ParseFile(stream)
-        except expat.ExpatError as error:
-            self.source.text()
-            cause = f"not well-formed XML: {expat.ErrorString(error.code)}"
-            raise InputError(cause, self.source.name, error.lineno) from None
-
-    def _located(self, error: Exception) -> InputError:
-        self.source.text()  # a wrong encoding explains any other fault
+    def _located(self, error: Exception, open_input: _Opener) -> Exception:
         line = error.lineno if isinstance(error, SyntaxError) else None
         cause = re.sub(r"^Parser error (at|between) .*?: ", "", getattr(error, "msg", str(error)))
-        if "remote context" in cause:
-            cause = "the JSON-LD context is remote, and nothing is fetched; put it in the file"
-        if "<!ENTITY values" in cause:
-            cause = "an entity is external or not in double quotes; nothing is fetched"
+        if isinstance(error, MemoryError) and "buffer maximal size" not in cause:
+            return error
+        cause = next((plain for sign, plain in _PLAINER.items() if sign in cause), cause)
         if line is None:
-            line, cause = self._line_of_fault(cause)
+            line, cause = self._line_of_fault(cause, open_input)
+        line += self.source.lines_before()
         return InputError(cause.replace(_DISGUISE, "")[:300], self.source.name, line)
 
-    def _line_of_fault(self, cause: str) -> tuple[int, str]:
+    def _line_of_fault(self, cause: str, open_input: _Opener) -> tuple[int, str]:
         """Parse again a line at a time, for faults that come without a position."""
-        with self.source.open() as stream:
+        with open_input() as stream:
             try:
                 for quad in self._parser(stream):
                     for term in self._terms([quad]) if self.syntax.has_graphs else map(str, quad):
                         self[term]
-            except SyntaxError:
-                pass
             except _BadTerm:
                 cause = f"{term[-200:]} has an invalid IRI"
+            except _FAULTS:
+                pass
         return max(self.feed.line, 1), cause
-
-
-class _BadTerm(Exception):
-    pass
-
-
-def _blocks(stream: IO[bytes], name: str) -> Iterator[bytes]:
-    line = 1
-    while block := stream.read(1 << 20) + stream.readline():
-        if b"<<" in block and (deep := _TOO_DEEP.search(block)):
-            cause = f"triple terms are nested more than {_MOST_NESTED} deep"
-            raise InputError(cause, name, line + block.count(b"\n", 0, deep.start()))
-        line += block.count(b"\n")
-        if not block.isascii():
-            block.decode()  # the lenient parser would let bad bytes through
-        yield block

@@ -5,13 +5,14 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import IO
-from xml.sax.saxutils import escape, quoteattr
+from xml.sax.saxutils import quoteattr
 
 import numpy as np
 
 from qstr_owl.errors import InputError
 from qstr_owl.formats.syntaxes import Syntax
 from qstr_owl.formats.terms import Prefixes, is_blank, is_literal, is_triple_term, literal
+from qstr_owl.formats.xml_text import NOT_IN_XML, xml_text
 from qstr_owl.reasoning.labels import Array
 
 # Columns of term numbers for subject, predicate and object, and the number of their graph.
@@ -20,7 +21,6 @@ Block = tuple[Array, Array, Array, int]
 _RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
 _AT_ONCE = 1 << 14
 _XML_NAME = re.compile(r"[^\W\d][\w.-]*$")
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def write_blocks(
@@ -140,12 +140,12 @@ def _rdf_xml(descriptions: Iterable[_Description]) -> Iterator[str]:
                 yield f"{start} {node(term, 'resource')}/>\n"
                 continue
             text, datatype, language = literal(term)
-            if _NOT_IN_XML.search(text):
+            if NOT_IN_XML.search(text):
                 raise InputError(
                     f"RDF/XML cannot hold the control character in {term[:60]}; use Turtle"
                 )
             start += f" rdf:datatype={quoteattr(datatype)}" if datatype else ""
             start += f" xml:lang={quoteattr(language)}" if language else ""
-            yield f"{start}>{escape(text, {chr(13): '&#13;'})}</{name[0]}>\n"
+            yield f"{start}>{xml_text(text)}</{name[0]}>\n"
         yield "  </rdf:Description>\n"
     yield "</rdf:RDF>\n"

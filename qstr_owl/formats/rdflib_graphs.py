@@ -1,8 +1,10 @@
 """Between rdflib's graphs and terms and ours. Importing rdflib is slow, so only this module does."""
 
 from collections.abc import Iterable, Iterator
+from itertools import chain
 
 import rdflib
+from rdflib.graph import DATASET_DEFAULT_GRAPH_ID
 from rdflib.term import Node
 
 from qstr_owl.formats.quads import DEFAULT_GRAPH, Quads
@@ -24,24 +26,36 @@ def node_of(term: str) -> Node:
     return rdflib.BNode(term[2:]) if is_blank(term) else rdflib.URIRef(term[1:-1])
 
 
+def nodes_of(triple: tuple[str, str, str]) -> tuple[Node, Node, Node]:
+    return node_of(triple[0]), node_of(triple[1]), node_of(triple[2])
+
+
 def quads_of(graph: rdflib.Graph) -> Quads:
     """Everything in a Graph, or in all the graphs of a Dataset."""
-    quads = Quads()
-    quads.extend(map(quads.ids.__getitem__, _terms(graph)))
-    quads.prefixes = {prefix: str(namespace) for prefix, namespace in graph.namespaces()}
-    return quads
+    parts = [graph]
+    if has_graphs(graph):  # some stores list only the names
+        names = (getattr(one, "identifier", one) for one in graph.store.contexts())
+        parts = [rdflib.Graph(graph.store, name) for name in names]
+    default = default_graph(graph).identifier
+    terms = (
+        terms_in(part, DEFAULT_GRAPH if part.identifier == default else term_of(part.identifier))
+        for part in parts
+    )
+    prefixes = {prefix: str(namespace) for prefix, namespace in graph.namespaces()}
+    return Quads.of(chain.from_iterable(terms), prefixes)
 
 
-def _terms(graph: rdflib.Graph) -> Iterator[str]:
-    if not isinstance(graph, rdflib.ConjunctiveGraph):
-        for triple in graph:
-            yield from (*map(term_of, triple), DEFAULT_GRAPH)
-        return
-    default = graph.default_context.identifier
-    for context in graph.contexts():
-        name = DEFAULT_GRAPH if context.identifier == default else term_of(context.identifier)
-        for triple in context:
-            yield from (*map(term_of, triple), name)
+def terms_in(graph: rdflib.Graph, name: str) -> Iterator[str]:
+    for triple in graph:
+        yield from (*map(term_of, triple), name)
+
+
+def default_graph(graph: rdflib.Graph) -> rdflib.Graph:
+    """That of a Dataset; a Graph is its own."""
+    if isinstance(graph, rdflib.Dataset):
+        return rdflib.Graph(graph.store, DATASET_DEFAULT_GRAPH_ID)
+    default: rdflib.Graph = getattr(graph, "default_context", graph)
+    return default
 
 
 def has_graphs(graph: rdflib.Graph) -> bool:
@@ -50,7 +64,5 @@ def has_graphs(graph: rdflib.Graph) -> bool:
 
 def add_triples(graph: rdflib.Graph, triples: Iterable[tuple[Node, Node, Node]], name: str) -> None:
     """Add to the named graph of a Dataset, or with DEFAULT_GRAPH to the graph itself."""
-    target = graph
-    if isinstance(graph, rdflib.ConjunctiveGraph):
-        target = graph.get_context(name[1:-1]) if name else graph.default_context
+    target = rdflib.Graph(graph.store, rdflib.URIRef(name[1:-1])) if name else default_graph(graph)
     target.addN((s, p, o, target) for s, p, o in triples)

@@ -1,27 +1,23 @@
 """Terms and rows of term numbers, kept in a folder for other processes to take up."""
 
-import os
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
-from qstr_owl.formats.files import atomic_output
+from qstr_owl.formats.atomic import atomic_output
 from qstr_owl.formats.rdf_writer import Block
 from qstr_owl.formats.syntaxes import Syntax
 from qstr_owl.reasoning.labels import Array
 
 
-class Spool(os.PathLike[str]):
+class Spool:
     """One list of texts, and numbered tables. Nothing is pickled, as the folder is shared."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         folder.mkdir(exist_ok=True)
-
-    def __fspath__(self) -> str:
-        return os.fspath(self.folder)
 
     def put_table(self, number: int, table: Array) -> None:
         self._put(f"table{number}", table)
@@ -54,7 +50,7 @@ class Spool(os.PathLike[str]):
 
 
 class OutputSpool(Spool):
-    """Stands in for an output file, and leaves the spelling out of each table to others."""
+    """A run's output, as tables that can each be written on their own."""
 
     def __init__(self, folder: Path, rows_per_table: int) -> None:
         super().__init__(folder)

@@ -7,12 +7,14 @@ from typing import Any, TypeVar
 import pyparsing as pp
 
 from qstr_owl.algebra import Calculus
-from qstr_owl.errors import InputError, suggestion
+from qstr_owl.errors import InputError
+from qstr_owl.formats.calculus_names import RELATION_NAME
+from qstr_owl.formats.versions import require_version
+from qstr_owl.messages import suggestion
 
 Result = TypeVar("Result")
 
-NAME_PATTERN = r'[^\s()"#|,*]+'
-NAME = pp.Regex(NAME_PATTERN)
+NAME = pp.Regex(RELATION_NAME)
 NUMBER = pp.Regex(r"[0-9]{1,6}")
 TEXT = pp.Regex(r'"(?:[^"\\\t]|\\["\\nt])*"').set_parse_action(lambda found: [json.loads(found[0])])
 MEMBERS = pp.Regex(r'\([^()"#]*\)').set_parse_action(lambda found: [found[0][1:-1]])
@@ -56,10 +58,8 @@ class Grammar:
                 words = self._words(keyword, rest)
                 if begun:
                     read(keyword, words)
-                elif int(words[0]) != self.version:
-                    raise InputError(
-                        f"format version {words[0]} is unknown; this release reads {self.version}"
-                    )
+                else:
+                    require_version(words[0], self.version)
                 begun = True
             if not begun:
                 raise InputError(f"the line '{self.magic} {self.version}' is missing")

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from qstr_owl.errors import InputError
-from qstr_owl.formats.files import FilePath
+from qstr_owl.formats.paths import FilePath
 
 
 def is_url(place: object) -> bool:

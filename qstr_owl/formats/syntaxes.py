@@ -3,7 +3,8 @@
 import re
 from enum import StrEnum
 
-from qstr_owl.errors import InputError, suggestion
+from qstr_owl.errors import InputError
+from qstr_owl.messages import suggestion
 
 
 class Syntax(StrEnum):
@@ -31,6 +32,7 @@ SUFFIXES = {
     ".jsonld": Syntax.JSONLD,
     ".json": Syntax.JSONLD,
 }
+HEAD_BYTES = 1 << 16
 _NAMES = {syntax.value: syntax for syntax in Syntax} | {s[1:]: x for s, x in SUFFIXES.items()}
 
 _XML = re.compile(rb"\s*<(\?xml|!|[\w.:-]+\s+[\w.:-]+\s*=)")
@@ -54,7 +56,7 @@ def syntax_named(name: str) -> Syntax:
 
 def detect_syntax(suffix: str, head: bytes) -> Syntax:
     """The suffix decides, unless the start of the content plainly says otherwise."""
-    named = SUFFIXES.get(suffix)
+    named, head = SUFFIXES.get(suffix), head[:HEAD_BYTES]
     if _XML.match(head):
         return Syntax.RDFXML
     if _JSON.match(head):

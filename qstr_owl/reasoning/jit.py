@@ -13,13 +13,20 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Inside kernels, this keeps numba from compiling a callee once per integer type or literal.
 int64 = cast(Callable[[Any], int], np.int64)
 
+_uncached: list[Callable[..., Any]] = []
+
 
 def kernel(function: Function) -> Function:
     """Compile on first use, and keep the result on disk where there is a place for it."""
     try:
         return cast(Function, numba.njit(function, cache=True, nogil=True, no_cfunc_wrapper=True))
     except RuntimeError:  # a read-only install with no cache folder
+        _uncached.append(function)
         return cast(Function, numba.njit(function, nogil=True))
+
+
+def can_cache() -> bool:
+    return not _uncached
 
 
 def inline(function: Function) -> Function:

@@ -33,6 +33,8 @@ class Network:
     """
 
     def __new__(cls, calculus: Calculus | None = None, *_: object, **__: object) -> Network:
+        if not isinstance(calculus, Calculus | None):
+            raise TypeError(f"expected a calculus; get it with qstr_owl.calculus({calculus!r})")
         if calculus is None or calculus.arity == 2:  # copy and pickle give none
             return super().__new__(cls)
         from qstr_owl.reasoning.ternary_network import TernaryNetwork
@@ -74,10 +76,9 @@ class Network:
 
     def __getitem__(self, pair: tuple[Hashable, Hashable]) -> Relation:
         """What may hold from one variable to another; nothing, if the network was refuted."""
-        for variable in pair:
-            if variable not in self._index:
-                raise InputError(f"the network has no variable {variable!r}")
-        i, j = (self._index[variable] for variable in pair)
+        if not isinstance(pair, tuple) or len(pair) != 2:
+            raise InputError(f"{self.calculus.name} relates two variables")
+        i, j = self._numbers(pair)
         bits = self._stated(i, j)
         if self._solution and max(i, j) < self._solution.problem.size:
             bits &= self._solution.label(i, j)
@@ -145,6 +146,12 @@ class Network:
 
     def __repr__(self) -> str:
         return f"<Network of {len(self._index)} variables in {self.calculus.name}>"
+
+    def _numbers(self, variables: Iterable[Hashable]) -> list[int]:
+        try:
+            return [self._index[variable] for variable in variables]
+        except KeyError as error:
+            raise InputError(f"the network has no variable {error}") from None
 
     def _closed(self, budget: Budget, search: bool = False) -> Solution | None:
         problem = as_problem(self)

@@ -8,6 +8,7 @@ import numpy as np
 
 from qstr_owl.algebra import Calculus, set_bits
 from qstr_owl.algebra.calculus import ENDPOINT_PAIRS
+from qstr_owl.algebra.relation import bits_where
 from qstr_owl.reasoning import learning_kernel
 from qstr_owl.reasoning.arrays import grown, ranges
 from qstr_owl.reasoning.budget import Budget
@@ -67,13 +68,11 @@ def relations_of(calculus: Calculus, placed: Array, a: Array, b: Array) -> Array
     labels = np.full(len(a), tables.label(-1), tables.dtype)
     for axis, pair in np.ndindex(_signs(calculus).shape[1:3]):
         x, y = ENDPOINT_PAIRS[pair]
-        fitting = tables.labels(_bits(_signs(calculus)[:, axis, pair, sign]) for sign in range(3))
+        fitting = tables.labels(
+            bits_where(_signs(calculus)[:, axis, pair, sign]) for sign in range(3)
+        )
         labels &= fitting[np.sign(ends[:, axis, x] - ends[:, axis, y]) + 1]
     return labels
-
-
-def _bits(flags: Array) -> int:
-    return sum(1 << r for r in np.flatnonzero(flags).tolist())
 
 
 @lru_cache(maxsize=64)
@@ -86,7 +85,10 @@ def _comparisons(calculus: Calculus) -> list[tuple[int, int, int, int, int]]:
             (ENDPOINT_PAIRS[pair], less, more),
             (ENDPOINT_PAIRS[pair][::-1], more, less),
         ):
-            found += [(axis, x, y, 0, _bits(~against)), (axis, x, y, 1, _bits(~for_it & ~same))]
+            found += [
+                (axis, x, y, 0, bits_where(~against)),
+                (axis, x, y, 1, bits_where(~for_it & ~same)),
+            ]
     return [comparison for comparison in found if comparison[-1]]
 
 

@@ -51,10 +51,7 @@ class TernaryNetwork(Network):
         """What may hold of three variables; nothing, if the network was refuted."""
         if not isinstance(variables, tuple) or len(variables) != 3:
             raise InputError(f"{self.calculus.name} relates three variables")
-        for variable in variables:
-            if variable not in self._index:
-                raise InputError(f"the network has no variable {variable!r}")
-        triple, order = in_order([self._index[variable] for variable in variables])
+        triple, order = in_order(self._numbers(variables))
         shapes = 0 if self._verdict is Verdict.INCONSISTENT else self._shapes(triple)
         return Relation(self.calculus, self.calculus.shapes.relations(shapes, order))
 

@@ -1,15 +1,17 @@
 """Deciding ternary constraints by their meaning, as real arithmetic, with z3."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations_with_replacement, count
-from math import gcd, lcm
+from math import gcd, inf, lcm
 from typing import Any, NamedTuple
 
 from qstr_owl.algebra import Relation
 from qstr_owl.algebra.ternary import ORDERS, Order, TernaryCalculus
-from qstr_owl.errors import InputError, missing_extra
+from qstr_owl.errors import QstrError
 from qstr_owl.reasoning.budget import Budget
+from qstr_owl.reasoning.smt import Z3_LOCK, satisfiable, without_z3
 from qstr_owl.reasoning.ternary_closure import Constraint, things_of
 from qstr_owl.reasoning.ternary_guessing import guess_points
 
@@ -30,12 +32,19 @@ def place(
     calculus: TernaryCalculus, size: int, constraints: Sequence[Constraint], budget: Budget
 ) -> Placement | None:
     """Values for things 0 to size - 1; None if there are none. Raises TimeLimitError."""
-    try:
-        import z3
-    except ImportError:
-        raise InputError(missing_extra(f"deciding {calculus.name}", "z3")) from None
+    if note := without_z3(calculus.name):
+        raise QstrError(note)
     if budget.timeout is None:
-        budget = Budget(DEFAULT_SECONDS, progress=budget.progress, started=budget.started)
+        budget = replace(budget, timeout=DEFAULT_SECONDS)
+    with Z3_LOCK:
+        return _take_turns(calculus, size, constraints, budget)
+
+
+def _take_turns(
+    calculus: TernaryCalculus, size: int, constraints: Sequence[Constraint], budget: Budget
+) -> Placement | None:
+    import z3
+
     axes = "h" if calculus.meaning.of_headings else "xy"
     unknowns = [[z3.Real(f"{axis}{thing}") for axis in axes] for thing in range(size)]
     formulas = list(_frame(z3, unknowns, constraints))
@@ -46,14 +55,12 @@ def place(
     # Running time varies wildly with method and luck, so each gets short turns, afresh.
     for attempt in count():
         budget.tick("solving with z3", attempt)
-        solver = _solver(z3, calculus.meaning.of_headings, attempt, budget)
-        solver.add(formulas)
-        if (answer := solver.check()) == z3.unsat:
+        solver, turn = _solver(z3, calculus.meaning.of_headings, attempt)
+        answer = satisfiable(solver, formulas, min(turn, budget.left or 0))
+        if answer is False:
             return None
-        if answer == z3.sat:
+        if answer:
             break
-        if "keyboard" in solver.reason_unknown():
-            raise KeyboardInterrupt
         if not calculus.meaning.of_headings and (
             points := guess_points(calculus, size, constraints, attempt, budget)
         ):
@@ -98,19 +105,16 @@ def _frame(z3: Any, unknowns: list[list[Any]], constraints: Sequence[Constraint]
         yield from (z3.Or(x == 0, x == 1), y == 0)
 
 
-def _solver(z3: Any, linear: bool, attempt: int, budget: Budget) -> Any:
-    seconds = max(budget.left or 0, 0)
+def _solver(z3: Any, linear: bool, attempt: int) -> tuple[Any, float]:
+    """A solver, and the seconds that it may have."""
     if linear:
-        solver = z3.SolverFor("QF_LRA")
-    else:
-        methods = (
-            z3.With("qfnra-nlsat", seed=attempt, shuffle_vars=attempt > 0),
-            z3.With("smt", random_seed=attempt),
-        )
-        solver = z3.Then("simplify", "propagate-values", methods[attempt % 2]).solver()
-        seconds = min(_FIRST_TRY_SECONDS * 1.2 ** min(attempt, 60), seconds)
-    solver.set("timeout", int(min(1000 * seconds, 2e9)) + 1)
-    return solver
+        return z3.SolverFor("QF_LRA"), inf
+    methods = (
+        z3.With("qfnra-nlsat", seed=attempt, shuffle_vars=attempt > 0),
+        z3.With("smt", random_seed=attempt),
+    )
+    solver = z3.Then("simplify", "propagate-values", methods[attempt % 2]).solver()
+    return solver, _FIRST_TRY_SECONDS * 1.2 ** min(attempt, 60)
 
 
 def whole_points(points: Sequence[Sequence[Fraction]]) -> list[tuple[Any, ...]]:

@@ -4,16 +4,21 @@ import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib.util import find_spec
-from typing import Any, Unpack
+from typing import Unpack
 
 import rdflib
 from rdflib.query import Result
 
-from qstr_owl.bridge.analysis import GraphSource, as_graph, load
 from qstr_owl.bridge.options import Choices, Options
 from qstr_owl.bridge.report import Report
-from qstr_owl.errors import InputError, QstrError, missing_extra
-from qstr_owl.formats.files import FilePath, Source, atomic_output
+from qstr_owl.bridge.reporting import Remarks
+from qstr_owl.bridge.sources import GraphSource, as_graph, load
+from qstr_owl.errors import InputError, QstrError
+from qstr_owl.formats.atomic import atomic_output
+from qstr_owl.formats.paths import FilePath, only_file
+from qstr_owl.formats.source import Source
+from qstr_owl.formats.sparing import sparing_inputs
+from qstr_owl.messages import missing_extra
 from qstr_owl.sparql import results
 from qstr_owl.sparql.evaluation import evaluate, store_for
 from qstr_owl.sparql.graphs import Triples
@@ -38,9 +43,10 @@ def inferring(graph: rdflib.Graph, **choices: Unpack[Choices]) -> rdflib.Graph:
     """
     if as_graph(graph) is None:
         raise InputError("inferring takes an rdflib Graph or Dataset; query takes files too")
-    return InferringStore(graph, Options(**choices)).view()
+    return InferringStore(graph, Options.of(choices)).view()
 
 
+@sparing_inputs()
 def query(
     source: GraphSource,
     sparql: str | os.PathLike[str],
@@ -57,10 +63,12 @@ def query(
     >>> len(query("examples/lakeside.ttl", "SELECT * { ?x time:before ex:republic }").result)
     1
     """
-    file = None if isinstance(sparql, str) else Source(sparql)
+    file = (
+        None if isinstance(sparql, str) else Source(only_file(sparql, (".rq", ".sparql"), "query"))
+    )
     text = file.text() if file else str(sparql)
     results.check_format(format, makes_graph=True)
-    options = Options(**choices)
+    options = Options.of(choices)
     budget = options.budget()
     snapshot = Snapshot(load(source, budget), options, budget)
     name = file.name if file else "the query"
@@ -75,11 +83,8 @@ def query(
         content = results.serialise(result, format, snapshot.analysis.reading.names)
         with atomic_output(output) as stream:
             stream.write(content)
-    notes: dict[str, Any] = {
-        "warnings": (*report.warnings, *store.warnings),
-        "summary": "\n".join([report.summary, *(f"warning: {one}" for one in store.warnings)]),
-    }
-    return QueryReport(**vars(report) | notes, result=result)
+    report = Remarks(warnings=list(store.warnings)).added_to(report)
+    return QueryReport(**vars(report), result=result)
 
 
 def serve(
@@ -104,7 +109,7 @@ def serve(
         raise InputError("the query's time limit and the request's size limit must be above 0")
     from qstr_owl.sparql import endpoint
 
-    options = Options(**choices)
+    options = Options.of(choices)
     # Bound first, so that a port in use is told before a long load.
     with endpoint.bound_socket(host, port) as listener:
         budget = LoadingBudget.of(options)

@@ -10,9 +10,9 @@ from rdflib.plugins.sparql.processor import SPARQLResult
 from rdflib.plugins.sparql.sparql import Query, QueryContext
 from rdflib.query import Result
 
-from qstr_owl.bridge.names import printable
 from qstr_owl.errors import InputError, QstrError
 from qstr_owl.formats.rdflib_graphs import term_of
+from qstr_owl.messages import printable
 from qstr_owl.sparql.graphs import QueryStore, Triples
 
 

@@ -11,9 +11,9 @@ from rdflib.plugins.sparql.sparql import SPARQLError
 from rdflib.term import Node
 from shapely.errors import ShapelyError
 
-from qstr_owl.bridge.names import printable
 from qstr_owl.bridge.vocabulary import QSTR
 from qstr_owl.errors import InputError
+from qstr_owl.messages import printable
 from qstr_owl.sparql import questions
 from qstr_owl.sparql.geof import GEOF, GEOMETRY_FUNCTIONS
 from qstr_owl.sparql.graphs import QueryStore

@@ -12,11 +12,14 @@ import shapely
 from rdflib.term import Node
 from shapely import Geometry
 
-from qstr_owl.bridge.mappings import Meaning, load_mappings
+from qstr_owl.bridge.mapping_files import load_mappings
+from qstr_owl.bridge.mappings import Meaning
 from qstr_owl.bridge.space import measure
 from qstr_owl.bridge.space.gml import gml_text
-from qstr_owl.bridge.space.literals import System, converted, crs, parse_literal, swapped
+from qstr_owl.bridge.space.literals import parse_literal
+from qstr_owl.bridge.space.systems import System, converted, crs, swapped
 from qstr_owl.bridge.vocabulary import GEO, Namespace
+from qstr_owl.catalog.cells import typed_name
 from qstr_owl.errors import InputError
 from qstr_owl.reasoning.budget import Budget
 from qstr_owl.sparql.rdfs import TOPOLOGY
@@ -106,8 +109,8 @@ def _label(a: _Value, b: _Value) -> int:
     first, _, labels = measure.measure(ordered, [a.system.code, b.system.code], 0, Budget())
     pla = _meaning("sfDisjoint").calculus
     if not len(labels):
-        dimensions = "".join("PLA"[d] for d in shapely.get_dimensions(ordered))
-        return pla[f"{dimensions}_DC"].bits
+        one, other = shapely.get_dimensions(ordered).tolist()
+        return pla[typed_name(one, other, "DC")].bits
     return pla.converse_bits(int(labels[0])) if first[0] else int(labels[0])
 
 

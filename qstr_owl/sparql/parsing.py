@@ -12,9 +12,9 @@ from rdflib.plugins.sparql.parser import parseQuery
 from rdflib.plugins.sparql.parserutils import CompValue, Expr
 from rdflib.plugins.sparql.sparql import Query, SPARQLError
 
-from qstr_owl.bridge.names import printable
 from qstr_owl.bridge.vocabulary import QSTR
-from qstr_owl.errors import InputError, suggestion
+from qstr_owl.errors import InputError
+from qstr_owl.messages import printable, suggestion
 from qstr_owl.sparql.functions import FUNCTIONS
 from qstr_owl.sparql.geof import GEOF
 from qstr_owl.sparql.rdfs import SF

@@ -6,20 +6,21 @@ import json
 import re
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
-from xml.sax.saxutils import escape, quoteattr
+from xml.sax.saxutils import quoteattr
 
 import numpy as np
 import rdflib
 from rdflib.query import Result
 
-from qstr_owl.bridge.names import Names, printable
-from qstr_owl.bridge.summary import counted
-from qstr_owl.errors import InputError, suggestion
+from qstr_owl.bridge.names import Names
+from qstr_owl.errors import InputError
 from qstr_owl.formats.quads import Terms
 from qstr_owl.formats.rdf_writer import write_blocks
 from qstr_owl.formats.rdflib_graphs import term_of
 from qstr_owl.formats.syntaxes import Syntax
 from qstr_owl.formats.terms import is_blank, is_literal, literal
+from qstr_owl.formats.xml_text import NOT_IN_XML, xml_text
+from qstr_owl.messages import counted, printable, suggestion
 
 # Media types by format, the preferred first.
 SOLUTION_FORMATS = {
@@ -37,7 +38,6 @@ GRAPH_FORMATS = {
 _SYNTAXES = {
     "turtle": Syntax.TURTLE, "ntriples": Syntax.NTRIPLES, "xml": Syntax.RDFXML, "json": Syntax.JSONLD,
 }  # fmt: skip
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _FORMULA = re.compile(r"(?![+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?\Z)\s*[=+@-]")
 _LONGEST_CELL = 200
 
@@ -147,7 +147,7 @@ def _json(table: Table, answer: bool | None) -> str:
 def _xml(table: Table, answer: bool | None) -> str:
     # Not rdflib's writer, which turns a carriage return into a line feed and passes what XML bars.
     def binding(name: str, parts: dict[str, str]) -> str:
-        tag, text = parts.pop("type"), escape(parts.pop("value"), {"\r": "&#13;"})
+        tag, text = parts.pop("type"), xml_text(parts.pop("value"))
         attributes = "".join(f" {key}={quoteattr(value)}" for key, value in parts.items())
         return f"<binding name={quoteattr(name)}><{tag}{attributes}>{text}</{tag}></binding>"
 
@@ -157,7 +157,7 @@ def _xml(table: Table, answer: bool | None) -> str:
         rows = ("".join(map(binding, row, row.values())) for row in _bindings(table))
         results = "".join(f"<result>{row}</result>\n" for row in rows)
         body = f"<head>{head}</head>\n<results>\n{results}</results>"
-    if barred := _NOT_IN_XML.search(body):
+    if barred := NOT_IN_XML.search(body):
         raise InputError(f"XML cannot carry the character U+{ord(barred[0]):04X}; ask for JSON")
     start = '<?xml version="1.0"?>\n<sparql xmlns="http://www.w3.org/2005/sparql-results#">'
     return f"{start}\n{body}\n</sparql>\n"

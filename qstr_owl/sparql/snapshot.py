@@ -175,9 +175,8 @@ class Snapshot:
         """Only these graphs, reasoned on afresh."""
         table = self.quads.table
         kept = table[np.isin(table[:, 3], [self.quads.ids.get(name, -1) for name in names])]
-        quads = Quads()
-        quads.extend(quads.ids.number_all([self.quads.terms[n] for n in kept.ravel().tolist()]))
-        quads.prefixes, quads.files = self.quads.prefixes, self.quads.files
+        quads = Quads.of((self.quads.terms[n] for n in kept.ravel().tolist()), self.quads.prefixes)
+        quads.files = self.quads.files
         lasting = isinstance(self.budget, LoadingBudget)
         return Snapshot(quads, self.options, None if lasting else self.budget)
 

@@ -13,7 +13,7 @@ from rdflib.query import Result
 from rdflib.store import Store, StoreCreatedEvent, TripleAddedEvent, TripleRemovedEvent
 
 from qstr_owl.bridge.options import Options
-from qstr_owl.formats.rdflib_graphs import has_graphs, quads_of, term_of
+from qstr_owl.formats.rdflib_graphs import default_graph, has_graphs, quads_of, term_of
 from qstr_owl.sparql.evaluation import evaluate, store_for
 from qstr_owl.sparql.graphs import Pattern, Triple, Triples
 from qstr_owl.sparql.parsing import parse_query, refuse_fetching
@@ -40,7 +40,7 @@ class InferringStore(Store):
         super().__init__()
         self.graph, self.options = graph, options
         self._triples: Triples | None = None
-        self._own_name = _default_graph(graph).identifier
+        self._own_name = default_graph(graph).identifier
         self._changed = _Changes()
         self._state = 0, 0
         self._held = False
@@ -149,7 +149,7 @@ class InferringStore(Store):
 
     def _inner(self, context: Any) -> rdflib.Graph:
         if self._is_default(context) or not has_graphs(self.graph):
-            return _default_graph(self.graph)
+            return default_graph(self.graph)
         return rdflib.Graph(self.graph.store, context.identifier)
 
     def _names(self, triple: Any) -> Iterable[Any]:
@@ -161,10 +161,3 @@ class InferringStore(Store):
         """The graphs that state a triple; the default graph for one that only follows."""
         for name in self._names(triple) or [DATASET_DEFAULT_GRAPH_ID]:
             yield rdflib.Graph(self, name)
-
-
-def _default_graph(graph: rdflib.Graph) -> rdflib.Graph:
-    if isinstance(graph, rdflib.Dataset):
-        return rdflib.Graph(graph.store, DATASET_DEFAULT_GRAPH_ID)
-    default: rdflib.Graph = getattr(graph, "default_context", graph)
-    return default

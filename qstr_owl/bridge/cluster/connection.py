@@ -11,7 +11,8 @@ from importlib.metadata import version
 from importlib.util import find_spec
 from typing import Any, TypeVar
 
-from qstr_owl.errors import InputError, QstrError, missing_extra
+from qstr_owl.errors import InputError, QstrError
+from qstr_owl.messages import missing_extra
 from qstr_owl.reasoning.budget import Budget
 
 Result = TypeVar("Result")

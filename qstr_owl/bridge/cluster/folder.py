@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from qstr_owl.errors import InputError
-from qstr_owl.formats.files import FilePath, atomic_output
+from qstr_owl.formats.atomic import atomic_output
+from qstr_owl.formats.paths import FilePath
 from qstr_owl.formats.syntaxes import Syntax
 
 MARKER = "qstr-complete"

@@ -5,17 +5,17 @@ import os
 from collections.abc import Iterable
 from itertools import chain
 from pathlib import Path
-from typing import Any
 
-from qstr_owl.bridge.analysis import GraphSource, places
 from qstr_owl.bridge.cluster import tasks
 from qstr_owl.bridge.cluster.connection import connect
 from qstr_owl.bridge.cluster.folder import OutputFolder
-from qstr_owl.bridge.mappings import load_mappings, optional_mappings
+from qstr_owl.bridge.mapping_files import load_mappings, optional_mappings
 from qstr_owl.bridge.options import Choices, Options
 from qstr_owl.bridge.report import Report
+from qstr_owl.bridge.selection import emit_words
+from qstr_owl.bridge.sources import GraphSource, places
 from qstr_owl.errors import InputError
-from qstr_owl.formats.files import STANDARD_STREAM, FilePath, format_suffix
+from qstr_owl.formats.paths import STANDARD_STREAM, FilePath, format_suffix
 from qstr_owl.formats.rdf_pieces import LINE_SYNTAXES, InputFile, read_piece, split
 from qstr_owl.formats.rdf_reader import rdf_files
 from qstr_owl.formats.spool import Spool
@@ -38,7 +38,7 @@ def enrich_on_cluster(
     format: str | None,
     reasoner: str | None,
 ) -> Report:
-    options = Options(**choices)
+    options = Options.of(choices)
     budget = options.budget()
     if not scheduler.strip():
         raise InputError("the scheduler must be an address, or local")
@@ -48,15 +48,9 @@ def enrich_on_cluster(
         raise InputError(f"a cluster writes only ntriples or nquads, not {format}")
     folder = _output_folder(output)
     files = _input_files(source, folder)
-    arguments: dict[str, Any] = {
-        **choices,
-        "mappings": _portable_mappings(options),
-        "progress": None,
-        "emit": emit if isinstance(emit, str) else list(emit),
-        "inferred_only": inferred_only,
-        "graph": graph,
-        "format": format,
-    }
+    portable: Choices = {**choices, "mappings": _portable_mappings(options), "progress": None}
+    request = tasks.Request(portable, emit_words(emit), inferred_only, graph, format)
+
     with folder.in_use(), connect(scheduler, budget) as workers:
         cut = workers.run("splitting the input", split, [(file, PIECE_BYTES) for file in files])
         pieces = [
@@ -65,7 +59,7 @@ def enrich_on_cluster(
         ]
         warnings = list(chain.from_iterable(workers.run("reading", read_piece, pieces)))
         ((report, spool),) = workers.run(
-            "reasoning", tasks.reason, [(pieces, warnings, folder.scratch, PART_TRIPLES, arguments)]
+            "reasoning", tasks.reason, [(pieces, warnings, folder.scratch, PART_TRIPLES, request)]
         )
         if spool.syntax:
             calls = [(spool, number, spool.syntax) for number in range(len(spool.sizes))]
@@ -103,7 +97,7 @@ def _input_files(source: GraphSource, folder: OutputFolder) -> list[InputFile]:
 def _matches(pattern: str) -> list[str]:
     if pattern == STANDARD_STREAM:
         raise InputError("a cluster reads files, not standard input")
-    if os.path.exists(pattern):  # noqa: PTH110 (never raises)
+    if os.path.exists(pattern):
         return [pattern]
     found = sorted(glob.glob(pattern, recursive=True))  # noqa: PTH207 (takes absolute patterns)
     if not found:
@@ -115,8 +109,10 @@ def _matches(pattern: str) -> list[str]:
 
 def _portable_mappings(options: Options) -> list[str]:
     """Names that mean the same in a worker's directory. Checks them before the long work starts."""
-    names = [os.fspath(path) for path in options.mapping_list]
-    load_mappings(names)
+    if any(source.path is None for source in options.mappings):
+        raise InputError("a cluster reads files, not standard input")
+    load_mappings(options.mappings)
+    names = [source.name for source in options.mappings]
     return [
         str(Path(name).resolve())
         if name not in optional_mappings() and Path(name).exists()

@@ -1,24 +1,38 @@
 """What the workers do. Tasks hand each other files, so a lost worker takes no finished work along."""
 
 import secrets
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, cast
+from typing import Any, NamedTuple
 
-from qstr_owl.bridge.analysis import GraphSource
-from qstr_owl.bridge.api import enrich
+from qstr_owl.bridge.analysis import Analysis, without_collecting
 from qstr_owl.bridge.cluster.folder import Part
 from qstr_owl.bridge.cluster.geometry import measure_on_workers
+from qstr_owl.bridge.destinations import ToFile
+from qstr_owl.bridge.enrichment import enrich_analysed
+from qstr_owl.bridge.graph_files import GraphFile
+from qstr_owl.bridge.options import Choices, Options
+from qstr_owl.bridge.reading import Reading
 from qstr_owl.bridge.report import Report
 from qstr_owl.errors import QstrError
-from qstr_owl.formats.files import atomic_output
+from qstr_owl.formats.atomic import atomic_output
 from qstr_owl.formats.rdf_pieces import Piece, join_pieces
-from qstr_owl.formats.rdf_writer import write_blocks
+from qstr_owl.formats.rdf_writer import Block, write_blocks
 from qstr_owl.formats.spool import OutputSpool, Spool
 from qstr_owl.formats.syntaxes import Syntax
 from qstr_owl.formats.terms import Prefixes
+
+
+class Request(NamedTuple):
+    """The arguments of `enrich` that a worker needs."""
+
+    choices: Choices
+    emit: list[str]
+    inferred_only: bool
+    graph: str | None
+    format: str | None
 
 
 def reason(
@@ -26,14 +40,29 @@ def reason(
     warnings: list[str],
     scratch: Path,
     rows_per_part: int,
-    arguments: dict[str, Any],
+    request: Request,
 ) -> tuple[Report, OutputSpool]:
-    """The ordinary `enrich`, from parsed pieces to tables of term numbers."""
+    """The ordinary enrichment, from parsed pieces to tables of term numbers."""
     # A folder per attempt: the tables of two attempts need not be cut alike, so must not mix.
     output = OutputSpool(scratch / f"output-{secrets.token_hex(6)}", rows_per_part)
-    arguments = arguments | {"measure": partial(measure_on_workers, output.folder / "shapes")}
-    report = enrich(cast(GraphSource, join_pieces(pieces, warnings)), output, **arguments)
+    measure = partial(measure_on_workers, output.folder / "shapes")
+    options = replace(Options.of(request.choices), measure=measure)
+    with without_collecting():
+        analysis = Analysis(join_pieces(pieces, warnings), options, options.budget())
+    destination = ToFile(_Spooled(output, request.format), not request.inferred_only)
+    report = enrich_analysed(analysis, destination, emit=request.emit, graph=request.graph)
     return replace(report, added=_Counted(len(report.added))), output
+
+
+class _Spooled(GraphFile):
+    """Leaves the spelling out of each table to other workers."""
+
+    def __init__(self, spool: OutputSpool, format: str | None) -> None:
+        super().__init__(spool.folder, format)
+        self.spool = spool
+
+    def write(self, reading: Reading, blocks: Iterable[Block]) -> None:
+        self.spool.keep(self.syntax, reading.quads.terms, blocks)
 
 
 def write_part(output: OutputSpool, number: int, syntax: Syntax) -> Part:

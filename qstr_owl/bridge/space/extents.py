@@ -5,13 +5,14 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from qstr_owl.bridge.names import printable
 from qstr_owl.bridge.reading import Reading
 from qstr_owl.bridge.schema import Rows, Value
 from qstr_owl.bridge.space.geometry_nodes import GeometryNodes
-from qstr_owl.bridge.space.literals import LON_LAT, Shape, in_lon_lat, parse_shapes
+from qstr_owl.bridge.space.literals import Shape, parse_shapes
+from qstr_owl.bridge.space.systems import LON_LAT, in_lon_lat
 from qstr_owl.errors import InputError
 from qstr_owl.formats.terms import literal
+from qstr_owl.messages import printable
 
 
 class Extent(NamedTuple):

@@ -1,49 +1,22 @@
-"""WKT, GML and GeoJSON literals as shapes, and their reference systems."""
+"""WKT, GML and GeoJSON literals as shapes."""
 
 import json
 import re
 import warnings
-from functools import cache
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 from shapely import Geometry
 
 from qstr_owl.bridge.space.gml import parse_gml
+from qstr_owl.bridge.space.systems import System, swapped, system_named
 from qstr_owl.errors import InputError
+from qstr_owl.formats.nesting import refuse_deep_wkt
 from qstr_owl.reasoning.labels import Array
 
-if TYPE_CHECKING:
-    import pyproj
-
-LON_LAT = "OGC:CRS84"
-_OGC = "http://www.opengis.net/def/crs/"
-_MOST_COLLECTIONS = 100
 _WKT = re.compile(r"\s*(?:<([^<>]*)>|SRID=(\d+);)?\s*(.*)", re.DOTALL | re.IGNORECASE)
 _CURVED = re.compile(r"\s*(CIRC|COMPOUND|CURVE|MULTICURVE|MULTISURF)", re.IGNORECASE)
-# These names follow the authority's axis order; the short ones are east then north by custom.
-_OFFICIAL = re.compile(
-    r"(?:https?://www\.opengis\.net/def/crs/|urn:(?:x-)?ogc:def:crs:)(\w+)[/:](?:[\d.]*[/:])?(\w+)/?",
-    re.IGNORECASE,
-)
-_SHORT = re.compile(r"(?:EPSG:|https?://www\.opengis\.net/gml/srs/epsg\.xml#)(\d+)", re.IGNORECASE)
-
-
-class System(NamedTuple):
-    """A reference system. Shapes in it are held east first."""
-
-    code: str
-    written_north_first: bool = False
-
-    @property
-    def iri(self) -> str:
-        """A name under which coordinates have the order in which they were written."""
-        authority, number = self.code.split(":")
-        if self.code == LON_LAT:
-            return _OGC + ("EPSG/0/4326" if self.written_north_first else "OGC/1.3/CRS84")
-        official = f"{_OGC}{authority}/{'1.3' if authority == 'OGC' else 0}/{number}"
-        return official if _system(official) == self else self.code
 
 
 class Shape(NamedTuple):
@@ -99,11 +72,6 @@ def parse_literal(text: str) -> tuple[Geometry, System]:
     return swapped(shape.geometry) if system.written_north_first else shape.geometry, system
 
 
-def swapped(geometries: Geometry | Array) -> Geometry | Array:
-    """With the two axes exchanged."""
-    return shapely.transform(geometries, lambda xy: xy[:, ::-1])
-
-
 def _from_wkt(texts: list[str]) -> Array:
     try:
         return np.asarray(shapely.from_wkt(np.array(texts, object), on_invalid="fix"))
@@ -116,8 +84,6 @@ def _from_wkt(texts: list[str]) -> Array:
 
 
 def _parse_one(text: str) -> tuple[Geometry | str, System]:
-    if len(text) > 1000 and text.upper().count("GEOMETRYCOLLECTION") > _MOST_COLLECTIONS:
-        raise InputError("it has too many nested collections")
     start = text.lstrip()[:200]
     if start.startswith("{"):
         return _parse_geojson(text)
@@ -125,20 +91,21 @@ def _parse_one(text: str) -> tuple[Geometry | str, System]:
         r"<(https?://|urn:|EPSG:)[^\s<>]*>", start, re.IGNORECASE
     ):
         geometry, name = parse_gml(text)
-        return geometry, _system(name)
+        return geometry, system_named(name)
     found = _WKT.fullmatch(text)
     assert found
     name, srid, body = found.groups()
     if _CURVED.match(body):
         raise InputError("curved edges are not supported")
-    return body or "POINT EMPTY", _system(f"EPSG:{srid}" if srid else name)
+    refuse_deep_wkt(body)
+    return body or "POINT EMPTY", system_named(f"EPSG:{srid}" if srid else name)
 
 
 def _parse_geojson(text: str) -> tuple[Geometry, System]:
     try:
         content = json.loads(text)
         name = (content.get("crs") or {}).get("properties", {}).get("name")
-        return shapely.from_geojson(text), System(_system(name).code)
+        return shapely.from_geojson(text), System(system_named(name).code)
     except (ValueError, AttributeError, TypeError, RecursionError, shapely.errors.ShapelyError):
         raise InputError("it is not valid GeoJSON") from None
 
@@ -162,67 +129,3 @@ def _mended(geometry: Geometry | None, system: str, may_mix: bool = False) -> Sh
         if geometry.geom_type == "GeometryCollection" and not may_mix:
             return InputError("it mixes points, lines and areas")
     return Shape(geometry, system, note)
-
-
-@cache
-def _system(name: str | None) -> System:
-    if name is None:
-        return System(LON_LAT)
-    official, short = _OFFICIAL.fullmatch(name.strip()), _SHORT.fullmatch(name.strip())
-    code = (
-        f"{official[1]}:{official[2]}".upper() if official else f"EPSG:{short[1]}" if short else ""
-    )
-    if code in (LON_LAT, "OGC:CRS84H", "EPSG:4326", "EPSG:4979"):
-        return System(LON_LAT, bool(official) and code.startswith("EPSG"))
-    axes = crs(code).axis_info if code else []
-    if len(axes) < 2:
-        raise InputError(f"its reference system {name[:100]} is unknown")
-    north_first = axes[0].direction in ("north", "south") and axes[1].direction in ("east", "west")
-    north_first |= axes[0].name == "Northing"  # polar systems have both axes pointing one way
-    return System(code, bool(official) and north_first)
-
-
-@cache
-def crs(code: str) -> "pyproj.CRS":
-    import pyproj
-
-    try:
-        return pyproj.CRS.from_authority(*code.split(":"))
-    except pyproj.exceptions.CRSError:
-        raise InputError(f"its reference system {code} is unknown") from None
-
-
-def in_lon_lat(geometries: Array, code: str) -> Array:
-    """The shapes in longitude and latitude; None for one that cannot be brought there."""
-    return converted(geometries, code, LON_LAT)
-
-
-@cache
-def _transformer(source: str, target: str) -> "pyproj.Transformer":
-    import pyproj
-
-    return pyproj.Transformer.from_crs(crs(source), crs(target), always_xy=True)
-
-
-def converted(geometries: Array, source: str, target: str) -> Array:
-    """The shapes in another system; None for one that cannot be brought there."""
-    if source == target:
-        return geometries
-    import pyproj
-
-    try:
-        convert = _transformer(source, target).transform
-    except pyproj.exceptions.ProjError:
-        return np.full(len(geometries), None, object)
-    moved: Array = shapely.transform(geometries, convert, interleaved=False)
-    moved[~np.isfinite(shapely.bounds(moved)).all(axis=1)] = None
-    broken = ~shapely.is_valid(moved) & ~shapely.is_missing(moved)
-    moved[broken] = shapely.make_valid(moved[broken], method="structure", keep_collapsed=False)
-    return moved
-
-
-def metres_per_unit(code: str) -> float:
-    """Roughly; a degree is taken at the equator."""
-    if code == LON_LAT or crs(code).is_geographic:
-        return 111_320.0
-    return float(crs(code).axis_info[0].unit_conversion_factor)

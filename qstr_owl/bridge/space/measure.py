@@ -11,9 +11,9 @@ import numpy as np
 import shapely
 
 from qstr_owl.bridge import domains
-from qstr_owl.bridge.space.literals import LON_LAT, in_lon_lat, metres_per_unit
+from qstr_owl.bridge.space.systems import LON_LAT, in_lon_lat, metres_per_unit
 from qstr_owl.catalog import calculus
-from qstr_owl.catalog.cells import AREAS, POINTS, matrix_relation
+from qstr_owl.catalog.cells import AREAS, POINTS, matrix_relation, typed_name
 from qstr_owl.reasoning.budget import Budget
 from qstr_owl.reasoning.labels import Array
 from qstr_owl.reasoning.problem import Constraints
@@ -53,7 +53,7 @@ def relate(first: Array, second: Array) -> Array:
 
 @cache
 def _label(matrix: str, first: int, second: int) -> int:
-    name = f"{'PLA'[first]}{'PLA'[second]}_{matrix_relation(matrix, first, second)}"
+    name = typed_name(first, second, matrix_relation(matrix, first, second))
     return calculus(domains.SPACE)["PP_EQ|PP_EQM" if name == "PP_EQ" else name].bits
 
 

@@ -21,6 +21,9 @@ from qstr_owl.reasoning.problem import Constraints
 
 if TYPE_CHECKING:  # shapely is imported only for graphs that have geometry
     from qstr_owl.bridge.space.extents import Extent
+    from qstr_owl.bridge.space.literals import Shape
+
+_MOST_TRIED_SWAPPED = 100
 
 
 def space_network(reading: Reading) -> GraphNetwork | None:
@@ -54,6 +57,7 @@ def space_network(reading: Reading) -> GraphNetwork | None:
     by_node = {int(network.node_of[thing]): extent.shape for thing, extent in extents.items()}
     if extents:
         network.landmarks = _measured(network, extents)
+        _warn_if_swapping_helps(network, by_node)
     network.doubt = partial(fitting_doubt, shapes=by_node)
     return network
 
@@ -96,3 +100,28 @@ def _measured(network: GraphNetwork, extents: "dict[int, Extent]") -> Shapes:
     mask = np.zeros(network.size, bool)
     mask[nodes] = True
     return Shapes(network.calculus, mask, pair_keys(a, b), label)
+
+
+def _warn_if_swapping_helps(network: GraphNetwork, shapes: "dict[int, Shape]") -> None:
+    """Of things said to meet whose shapes lie apart, but would not with the axes of one exchanged."""
+    import shapely
+
+    from qstr_owl.bridge.space.systems import LON_LAT, in_lon_lat, swapped
+
+    problem, apart = network.problem, np.uint64(network.calculus.apart_bits)
+    assert problem.landmarks
+    a, b, label = problem.links
+    meeting = problem.links.take(
+        problem.is_landmark[a] & problem.is_landmark[b] & (label & apart == 0)
+    )
+    wrong = meeting.take(problem.landmarks.between(meeting.a, meeting.b) & apart != 0)
+    for i, j, _ in sorted(wrong.tuples())[:_MOST_TRIED_SWAPPED]:
+        for one, other in ((shapes[i], shapes[j]), (shapes[j], shapes[i])):
+            if one.system == LON_LAT and shapely.intersects(
+                swapped(one.geometry), in_lon_lat(np.array([other.geometry]), other.system)[0]
+            ):
+                network.reading.warn(
+                    f"{network.name(i)} and {network.name(j)} are said to meet, and their shapes "
+                    "would if one had its axes exchanged; are latitude and longitude swapped?"
+                )
+                return

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from qstr_owl.bridge.names import printable
 from qstr_owl.bridge.reading import Reading
 from qstr_owl.bridge.schema import Rows, Value
 from qstr_owl.bridge.time.descriptions import Descriptions
@@ -13,6 +12,7 @@ from qstr_owl.bridge.time.moments import CALENDAR, Bounds, Moment, parse_zone
 from qstr_owl.bridge.vocabulary import TIME
 from qstr_owl.errors import InputError
 from qstr_owl.formats.terms import is_literal, literal
+from qstr_owl.messages import printable
 
 
 class Date(NamedTuple):

@@ -6,11 +6,11 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from qstr_owl.bridge.names import printable
 from qstr_owl.bridge.schema import Rows
 from qstr_owl.bridge.time.found import Date, Found
 from qstr_owl.bridge.time.moments import CALENDAR, Bounds, Number, Scale, parse_number
 from qstr_owl.formats.terms import local_name
+from qstr_owl.messages import printable
 
 
 class Position(NamedTuple):

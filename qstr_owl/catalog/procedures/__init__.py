@@ -10,7 +10,7 @@ from functools import partial
 
 from qstr_owl.algebra import Calculus
 from qstr_owl.algebra.decision import Decision, Row
-from qstr_owl.errors import missing_extra
+from qstr_owl.reasoning.smt import without_z3
 
 _ENCODED = re.compile(r"indu|eia|cycb|cdr|dra-(c|f|fp|conn)|(pc|star|star-r|opra|opra-star)-\d+")
 
@@ -23,10 +23,8 @@ def with_procedure(builtin: Calculus) -> Calculus:
 
 
 def _decide(name: str, size: int, rows: Sequence[Row], seconds: float) -> Decision:
-    try:
-        import z3  # noqa: F401
-    except ImportError:
-        return Decision(None, note=missing_extra(f"deciding {name}", "z3"))
+    if note := without_z3(name):
+        return Decision(None, note=note)
     from qstr_owl.catalog.procedures.solving import decide
 
     return decide(name, size, rows, seconds)

@@ -1,6 +1,5 @@
 """Running z3 on the encodings of a network, and checking what it finds."""
 
-import threading
 import time
 from collections import deque
 from collections.abc import Callable, Sequence
@@ -17,12 +16,10 @@ from qstr_owl.catalog.procedures import bearings, cells, headings, lines, segmen
 from qstr_owl.catalog.procedures.encoding import Encoding, Stated, Term
 from qstr_owl.catalog.scenes import qualify
 from qstr_owl.errors import InputError
+from qstr_owl.reasoning.smt import Z3_LOCK, satisfiable
 
 MOST_THINGS = 500  # the check of a model goes through every pair
 _FIRST_TURN, _GROWTH = 0.5, 3  # in seconds, and from one round to the next
-_LONGEST_TURN = 1e6  # z3 counts milliseconds in 32 bits
-_Z3 = threading.Lock()  # its terms share one context, which is not safe for threads
-
 _ENCODERS: dict[str, Callable[[int, Stated], list[Encoding]]] = {
     "indu": lines.ends_and_durations,
     "eia": lines.ends_and_centres,
@@ -43,7 +40,7 @@ def decide(name: str, size: int, rows: Sequence[Row], seconds: float) -> Decisio
         return Decision(True)
     if size > MOST_THINGS:
         return Decision(None, note=f"z3 is given {MOST_THINGS} things at most, not {size:,}")
-    with _Z3:
+    with Z3_LOCK:
         return _take_turns(calculus(name), size, rows, seconds)
 
 
@@ -81,19 +78,15 @@ def _take_turns(c: Calculus, size: int, rows: Sequence[Row], seconds: float) -> 
         if (left := deadline - time.monotonic()) <= 0:
             return late
         solver = z3.SolverFor(encoding.logic)
-        solver.set(timeout=int(1000 * min(left, turn if waiting else left, _LONGEST_TURN)) + 1)
-        solver.add(formulas)
-        answer = solver.check()
-        if answer == z3.unsat and encoding.refutes:
-            return Decision(False)
-        if answer == z3.sat:
+        answer = satisfiable(solver, formulas, min(left, turn) if waiting else left)
+        if answer is None:
+            waiting.append((encoding, formulas, turn * _GROWTH))
+        elif answer:
             for scene in encoding.scenes(solver.model()):
                 if held := _relations_if_solution(c, scene, rows):
                     return Decision(True, scene, held)
-        elif answer == z3.unknown:
-            if solver.reason_unknown() == "interrupted from keyboard":
-                raise KeyboardInterrupt
-            waiting.append((encoding, formulas, min(turn * _GROWTH, _LONGEST_TURN)))
+        elif encoding.refutes:
+            return Decision(False)
     return Decision(None, note=f"z3 found no solution in {c.name} with rational values to check")
 
 

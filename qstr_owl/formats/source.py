@@ -1,4 +1,4 @@
-"""The one place where files are opened: decoded on the way in, replaced whole on the way out."""
+"""The one place where input is opened, unpacked and decoded."""
 
 import bz2
 import codecs
@@ -6,23 +6,22 @@ import gzip
 import io
 import os
 import re
-import secrets
-import shutil
 import sys
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, cast
+from typing import IO, TYPE_CHECKING
+from weakref import WeakSet
 
 from qstr_owl.errors import InputError
+from qstr_owl.formats.paths import STANDARD_STREAM, FilePath, format_suffix, unpacked_name
+from qstr_owl.formats.sparing import note_input
+from qstr_owl.messages import system_cause
 
 if TYPE_CHECKING:
     from _typeshed import WriteableBuffer
 
-FilePath = str | os.PathLike[str]
-STANDARD_STREAM = "-"
-COMPRESSED_SUFFIXES = (".gz", ".bz2")
 _MOST_GROWTH = 500  # N-Triples, the most repetitive syntax, shrinks some 20 to 100 times
 _HARMLESS_BYTES = 1 << 26
 
@@ -34,6 +33,12 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _XML_ENCODING = re.compile(rb"""\A(<\?xml[^>]*?encoding\s*=\s*["'])([\w.-]+)""")
+_OTHER_PACKINGS = {
+    b"PK\x03\x04": "zip", b"\xfd7zXZ": "xz", b"\x28\xb5\x2f\xfd": "zstd", b"7z\xbc\xaf": "7z",
+}  # fmt: skip
+_TAR = re.compile(rb".{257}ustar[\0 ]", re.DOTALL)
+
+_drained: WeakSet[IO[bytes]] = WeakSet()
 
 
 class _Unpacked(io.RawIOBase):
@@ -71,6 +76,20 @@ class Source:
     def suffix(self) -> str:
         return format_suffix(self.path) if self.path else ""
 
+    @property
+    def stem(self) -> str:
+        """The name without folder and suffixes: "Map" for data/Map.TTL.gz."""
+        return unpacked_name(self.path).stem if self.path else "input"
+
+    @property
+    def folder(self) -> Path:
+        """Where the files that this one names are looked for."""
+        return self.path.parent if self.path else Path()
+
+    def lines_before(self) -> int:
+        """How many lines of the file come before what `open` gives."""
+        return 0
+
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
         """The content as UTF-8 without a byte-order mark, unpacked if it is gzip or bzip2."""
@@ -83,11 +102,12 @@ class Source:
                         bz2.BZ2File(stream) if head[:1] == b"B" else gzip.GzipFile(fileobj=stream)
                     )
                     stream = io.BufferedReader(_Unpacked(stack.enter_context(unpacking), stream))
+                self._refuse_archive(_peek(stream))
                 yield self._as_utf8(stream)
         except (OSError, EOFError, zlib.error) as error:
             if isinstance(error, TimeoutError):
                 raise
-            raise InputError(f"cannot read: {_cause(error)}", self.name) from None
+            raise InputError(f"cannot read: {system_cause(error)}", self.name) from None
 
     def text(self) -> str:
         with self.open() as stream:
@@ -96,12 +116,19 @@ class Source:
     def _open_raw(self) -> IO[bytes]:
         if self._piped is None:
             if self.path is None:
-                self._piped = sys.stdin.buffer.read()
+                self._piped = _standard_input()
             elif self.path.is_file():
+                note_input(self.path)
                 return self.path.open("rb")
             else:  # a pipe gives its content only once
                 self._piped = self.path.read_bytes()
         return io.BytesIO(self._piped)
+
+    def _refuse_archive(self, head: bytes) -> None:
+        kinds = [kind for mark, kind in _OTHER_PACKINGS.items() if head.startswith(mark)]
+        if kinds or _TAR.match(head):
+            cause = f"it is a {kinds[0] if kinds else 'tar'} file; unpack it, or use gzip or bzip2"
+            raise InputError(cause, self.name)
 
     def _as_utf8(self, stream: IO[bytes]) -> IO[bytes]:
         head = _peek(stream)
@@ -111,73 +138,45 @@ class Source:
         encoding = _marked_encoding(head)
         if encoding is None:
             return stream
-        content = self._decode(stream.read(), encoding).encode()
+        content = stream.read()
+        # An editor that saves as UTF-8 leaves the XML declaration as it was.
+        if not (_XML_ENCODING.match(head) and _is_utf8_beyond_ascii(content)):
+            content = self._decode(content, encoding).encode(errors="backslashreplace")
         return io.BytesIO(_XML_ENCODING.sub(rb"\1UTF-8", content))
 
     def _decode(self, content: bytes, encoding: str) -> str:
         try:
             return content.decode(encoding)
-        except LookupError:
-            raise InputError(f"unknown encoding {encoding}", self.name, 1) from None
         except UnicodeDecodeError as error:
-            line = content[: error.start].decode(encoding, "replace").count("\n") + 1
+            before = content[: error.start].decode(encoding, "replace")
+            line = self.lines_before() + len(re.findall(r"\r\n?|\n", before)) + 1
             cause = (
                 f"byte 0x{content[error.start]:02x} is not {encoding.upper()}; the file may be "
                 "in a legacy code page such as Windows-1252, so save it as UTF-8"
             )
             raise InputError(cause, self.name, line) from None
+        except (LookupError, UnicodeError):
+            raise InputError(f"unknown encoding {encoding}", self.name, 1) from None
 
 
-def format_suffix(path: Path) -> str:
-    """The suffix that tells the format: ".ttl" for Map.TTL.gz."""
-    if path.suffix.lower() in COMPRESSED_SUFFIXES:
-        path = path.with_suffix("")
-    return path.suffix.lower()
+def _standard_input() -> bytes:
+    if sys.stdin is None:
+        raise OSError("it is closed")
+    if sys.stdin.buffer in _drained:
+        raise OSError("it can hold only one of the inputs")
+    _drained.add(sys.stdin.buffer)
+    return sys.stdin.buffer.read()
 
 
-@contextmanager
-def atomic_output(path: FilePath) -> Iterator[IO[bytes]]:
-    """A stream whose content replaces `path` only if the block ends without an error."""
-    if os.fspath(path) == STANDARD_STREAM:
-        yield sys.stdout.buffer
-        sys.stdout.buffer.flush()
-        return
-    named = Path(path)
+def _is_utf8_beyond_ascii(content: bytes) -> bool:
     try:
-        with _replacing(named) as stream, ExitStack() as stack:
-            if named.suffix.lower() == ".gz":
-                packed = gzip.GzipFile("", "wb", 6, stream, mtime=0)
-                yield cast(IO[bytes], stack.enter_context(packed))
-            elif named.suffix.lower() == ".bz2":
-                yield stack.enter_context(bz2.BZ2File(stream, "wb"))
-            else:
-                yield stream
-    except (TimeoutError, BrokenPipeError):
-        raise
-    except OSError as error:
-        raise InputError(f"cannot write: {_cause(error)}", os.fspath(path)) from None
-
-
-@contextmanager
-def _replacing(path: Path) -> Iterator[IO[bytes]]:
-    if path.exists() and not path.is_file():  # a device or a pipe must not be renamed over
-        with path.open("wb") as stream:
-            yield stream
-        return
-    target = path.resolve()
-    partial = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.part")
-    try:
-        with partial.open("xb") as stream:
-            yield stream
-        if target.exists():
-            shutil.copymode(target, partial)
-        partial.replace(target)
-    finally:
-        partial.unlink(missing_ok=True)
+        return not content.decode().isascii()
+    except UnicodeDecodeError:
+        return False
 
 
 def _peek(stream: IO[bytes]) -> bytes:
-    head = stream.read(200)
+    head = stream.read(300)
     stream.seek(0)
     return head
 
@@ -191,9 +190,7 @@ def _marked_encoding(head: bytes) -> str | None:
         return "utf-16-be" if head[0] == 0 else "utf-16-le"
     declared = _XML_ENCODING.match(head)
     if declared and not declared[2].lower().startswith(b"utf"):
-        return declared[2].decode()
+        # Windows writes its quotes and dashes under this name, in place of control characters.
+        is_latin = re.fullmatch(rb"iso[-_]?8859[-_]1|latin-?1", declared[2].lower())
+        return "windows-1252" if is_latin else declared[2].decode()
     return None
-
-
-def _cause(error: Exception) -> str:
-    return str(getattr(error, "strerror", None) or error)

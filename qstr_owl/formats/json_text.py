@@ -1,4 +1,4 @@
-"""A scene as JSON: one object from names to values."""
+"""JSON, read strictly: no key may be repeated, and numbers are kept as written."""
 
 import json
 from decimal import Decimal
@@ -7,8 +7,8 @@ from typing import Any
 from qstr_owl.errors import InputError
 
 
-def parse_scene(text: str, file: str) -> dict[Any, Any]:
-    """Numbers are kept as written. Raises InputError."""
+def parse_json(text: str, file: str) -> Any:
+    """Raises InputError."""
 
     def each_once(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         found: dict[str, Any] = {}
@@ -19,13 +19,8 @@ def parse_scene(text: str, file: str) -> dict[Any, Any]:
         return found
 
     try:
-        scene = json.loads(
-            text, parse_float=Decimal, parse_int=Decimal, object_pairs_hook=each_once
-        )
+        return json.loads(text, parse_float=Decimal, parse_int=Decimal, object_pairs_hook=each_once)
     except json.JSONDecodeError as error:
         raise InputError(f"not JSON: {error.msg}", file, error.lineno) from None
     except (RecursionError, ArithmeticError):
         raise InputError("the JSON is nested too deeply, or has a vast number", file) from None
-    if not isinstance(scene, dict) or not scene:
-        raise InputError('expected an object of things, such as {"a": [0, 1]}', file, 1)
-    return scene

@@ -1,0 +1,69 @@
+"""A calculus from a file in any of the formats. The content tells which, or else the suffix."""
+
+import re
+from collections.abc import Callable
+from functools import lru_cache
+from pathlib import Path
+
+from qstr_owl.algebra import Calculus
+from qstr_owl.algebra.link import Link
+from qstr_owl.formats import calculus_text, link_text
+from qstr_owl.formats.calculus_gqr import read_gqr
+from qstr_owl.formats.calculus_json import parse_calculus_json
+from qstr_owl.formats.calculus_sparq import read_sparq
+from qstr_owl.formats.calculus_text import parse_calculus
+from qstr_owl.formats.link_text import parse_link
+from qstr_owl.formats.paths import FilePath, format_suffix, only_file
+from qstr_owl.formats.source import Source
+
+SUFFIX, LINK_SUFFIX = ".calculus", ".link"
+
+# Per usual suffix, a mark that only that format has. A comment may mention RDF, so that is late.
+_MARKS = {
+    SUFFIX: rf"(?m)^[ \t]*{calculus_text.MAGIC}\s",
+    LINK_SUFFIX: rf"(?m)^[ \t]*{link_text.MAGIC}\s",
+    ".lisp": r"(?im)^[ \t]*\(\s*def-calculus\s",
+    ".spec": r"(?m)^[ \t]*comp_table_file\s",
+    ".ttl": r"w3id\.org/qstr-owl/core#",
+    ".json": r"\A\s*\{",
+}
+
+
+def read_calculus(path: FilePath, builtin: Callable[[str], Calculus]) -> Calculus:
+    """`builtin` finds the calculi that a link names. Raises InputError at the first fault."""
+    source = Source(only_file(path, _MARKS, "calculus"))
+    text = source.text()
+    suffix = next((usual for usual, mark in _MARKS.items() if re.search(mark, text)), source.suffix)
+    if suffix == ".spec":
+        return read_gqr(source)
+    if suffix == ".lisp":
+        return read_sparq(source)
+    if suffix == ".ttl":
+        from qstr_owl.formats.calculus_rdf import read_calculus_rdf
+
+        return read_calculus_rdf(source)
+    if suffix == LINK_SUFFIX:
+        return _combined(
+            parse_link(text, source.name, lambda name: _part(name, source.folder, builtin))
+        )
+    return _parsed(text, source.name, source.stem if suffix == ".json" else None)
+
+
+# These two are cached so that the same file gives the same object, whose relations compare equal.
+@lru_cache(maxsize=64)
+def _parsed(text: str, file: str, name_if_json: str | None) -> Calculus:
+    if name_if_json is None:
+        return parse_calculus(text, file)
+    return parse_calculus_json(text, file, name_if_json)
+
+
+@lru_cache(maxsize=64)
+def _combined(link: Link) -> Calculus:
+    return link.combined
+
+
+def _part(name: str, folder: Path, builtin: Callable[[str], Calculus]) -> Calculus:
+    if format_suffix(Path(name)) != SUFFIX:
+        return builtin(name)
+    source = Source(folder / name)
+    return _parsed(source.text(), source.name, None)

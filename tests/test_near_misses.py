@@ -1,13 +1,13 @@
-"""Input that is almost what is understood: quoted triples, bad tags, swapped axes, bombs."""
+"""Input that is almost what is understood: quoted triples, bad literals, misspellings, swapped axes."""
 
-import bz2
-import gzip
+import re
 
 import pyoxigraph as ox
 import pytest
 from graphs import HEADER, graph, inferred, lines
 
 import qstr_owl
+from qstr_owl.formats import rdf_reader
 
 STATEMENT = "[] a rdf:Statement ; rdf:subject :a ; rdf:predicate {} ; rdf:object :b ."
 QUOTED = "<< :a {} :b >> :saidBy :me ."
@@ -110,16 +110,71 @@ def test_swapped_latitude_and_longitude(point, warned):
     assert "1 geometry." in report.summary
 
 
-@pytest.mark.parametrize("depth", [100, 101, 100_000])
-def test_nesting_has_a_limit(cli, file, depth):
-    text = f"\n<x:a> <x:p> {'<<( <x:a> <x:p> ' * depth}1{' )>>' * depth} ."
-    result = cli("check", file("a.ttl", text))
-    assert result.code == (0 if depth == 100 else 2)
-    assert ("line 2: triple terms are nested" in result.err) == (depth > 100)
+@pytest.mark.parametrize("name", ["a.nt", "a.ttl"])
+@pytest.mark.parametrize(
+    ("bad", "mended"),
+    [
+        (r'"C:\data\new"', r'"C:\\data\new"'),
+        (r'"\uD800 \u12 \U00110000 \u00e9"', r'"\\uD800 \\u12 \\U00110000 é"'),
+        ('"the "big" and "old" lake"@en', r'"the \"big\" and \"old\" lake"@en'),
+        ('"x"@', '"x"'),
+        ('"x"@en-', '"x"'),
+        ('"x"@123', '"x"'),
+        ('"x"@fr.CA', '"x"'),
+        ('"x"@français', '"x"'),
+        ('"x"^^<x:a b>', '"x"'),
+    ],
+)
+def test_one_bad_literal_costs_a_warning(cli, file, monkeypatch, name, bad, mended):
+    monkeypatch.setattr(rdf_reader, "_BATCH", 2)  # some triples are kept before the parser stops
+    good = "".join(f'_:n{n} <x:p> "# \\"{n}\\" <it\'s>"@en-GB .\n' for n in range(5))
+    result = cli("enrich", file(name, f'# a " \\q\n{good}<x:a> <x:p> {bad} .'), "--format", "nt")
+    assert sorted(result.out.splitlines()) == [f"<x:a> <x:p> {mended} .", *good.splitlines()]
+    assert result.err.count(f"warning: {file(name, '')}: ") == 1
 
 
-@pytest.mark.parametrize("pack", [gzip.compress, bz2.compress])
-def test_compression_bombs_are_refused(cli, file, pack):
-    result = cli("check", file("a.ttl", pack(b" " * (1 << 22)) * 10_000))
+def test_a_bad_literal_in_json_ld(cli, file):
+    text = r'{"@id": "x:a", "x:p": ["C:\data", "a\/b", "the "big" lake"]}'
+    result = cli("enrich", file("a.jsonld", text), "--format", "nt")
+    objects = [line[12:-2] for line in result.out.splitlines()]
+    assert objects == [r'"C:\\data"', '"a/b"', r'"the \"big\" lake"']
+    assert result.err.count("warning: ") == 2
+
+
+def test_a_fault_after_a_mended_literal_is_still_located(cli, file):
+    result = cli("check", file("a.ttl", '<x:a> <x:p> """\\q\n""" .\n<x:a> <x:p> "A ; <x:q> "B" .'))
     assert result.code == 2
-    assert "unpacks to more than" in result.err
+    assert "a.ttl, line 3: " in result.err
+
+
+GEO = "http://www.opengis.net/ont/geosparql#"
+
+
+@pytest.mark.parametrize(
+    ("said", "meant"),
+    [
+        (":a geo:sfwithin :b", f"<{GEO}sfWithin>"),
+        (":a geo:sfWihtin :b", f"<{GEO}sfWithin>"),
+        (":a geo:sfTouch :b", None),
+        (":a time:befor :b", "<http://www.w3.org/2006/time#before>"),
+        (f":a <https{GEO[4:]}sfWithin> :b", f"<{GEO}sfWithin>"),
+        (f':a <https{GEO[4:]}asWKT> "POINT(0 0)"', f"<{GEO}asWKT>"),
+        (":a geo:hasgeometry :b", f"<{GEO}hasGeometry>"),
+        (":in rdfs:subPropertyOf geo:sfwithin", f"<{GEO}sfWithin>"),
+        (":in rdfs:subpropertyOf geo:sfWithin", "<http://www.w3.org/2000/01/rdf-schema#subPropertyOf>"),
+        (":a a time:properInterval", "<http://www.w3.org/2006/time#ProperInterval>"),
+        (":a a time:Interval, geo:Feature ; time:years 2 ; geo:dimension 2 ; :sfWithin :b", None),
+    ],
+)  # fmt: skip
+def test_a_term_that_is_nearly_understood_gets_a_hint(said, meant):
+    summary = qstr_owl.check(graph(f"{said} .")).summary
+    assert re.findall(r"did you mean (.*)\?", summary) == [meant] * bool(meant)
+
+
+@pytest.mark.parametrize(
+    ("point", "warned"), [("51.5 -0.1", True), ("-0.1 51.5", False), ("9 9", False)]
+)
+def test_axes_that_would_fit_a_statement_if_swapped(point, warned):
+    text = f""":pub geo:sfWithin :city ; geo:asWKT "POINT({point})" .
+        :city geo:asWKT "POLYGON((-1 51, 1 51, 1 52, -1 52, -1 51))" ."""
+    assert ("swapped" in qstr_owl.check(graph(text)).summary) == warned

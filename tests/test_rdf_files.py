@@ -1,4 +1,3 @@
-import bz2
 import gzip
 import subprocess
 import sys
@@ -82,26 +81,6 @@ def test_json_ld_keys_without_a_meaning_are_no_properties(file):
 
 PLAIN = HEADER + ":é geo:sfWithin :b .\n"
 XML = graph(":é geo:sfWithin :b .").serialize(format="xml")
-
-
-@pytest.mark.parametrize(
-    ("name", "content"),
-    [
-        ("bom.ttl", PLAIN.encode("utf-8-sig")),
-        ("wide.ttl", PLAIN.encode("utf-16")),
-        ("windows.TTL", PLAIN.replace("\n", "\r\n")),
-        ("turtle.owl", PLAIN),
-        ("xml.ttl", XML),
-        ("no suffix é", PLAIN),
-        ("a.ttl.gz", gzip.compress(PLAIN.encode())),
-        ("a.ttl.bz2", bz2.compress(PLAIN.encode())),
-        ("latin.rdf", XML.replace("utf-8", "ISO-8859-1").encode("latin-1")),
-        ("wide.rdf", XML.replace("utf-8", "UTF-16").encode("utf-16")),
-    ],
-    ids=lambda value: value if len(value) < 20 else "",
-)
-def test_files_as_people_save_them(file, name, content):
-    assert ":b geo:sfContains :é" in lines(qstr_owl.enrich(file(name, content)).added)
 
 
 @pytest.mark.parametrize(

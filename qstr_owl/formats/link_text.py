@@ -56,9 +56,14 @@ def parse_link(text: str, file: str, calculus_named: Callable[[str], Calculus]) 
         table = tuple(allowed[name] for name in first.relations)
         allow_relations(sum(bits.bit_count() for bits in table))
         title = headers.get("title", [""])[0]
-        return Link(
+        link = Link(
             f"{first.name}+{second.name}", first, second, table, title, "tractable" in headers
         )
+        for r, s in link.pairs:
+            if not link.forward(first.converse_table[r]) & second.converse_table[s]:
+                pair = f"{first.relations[r]} with {second.relations[s]}"
+                raise InputError(f"{pair} is allowed, but not their converses together")
+        return link
 
     return _GRAMMAR.parse(text, file, read, finish)
 

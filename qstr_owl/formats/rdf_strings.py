@@ -11,10 +11,14 @@ _STRING = (
     rb'"""(?:[^"\\]++|\\.|"(?!""))*+"""|"(?:[^"\\]++|\\.)*+"'
     rb"|'''(?:[^'\\]++|\\.|'(?!''))*+'''|'(?:[^'\\]++|\\.)*+'"
 )
+# A string that quotes words of its own, as in "the "big" lake". No valid file has that.
+_QUOTING = rb'"(?:%s"(?=\w)%s")++%s"(?=[@^]|\s*[<.;,\]}])' % ((rb'(?:[^"\\\n]++|\\.)*+',) * 3)
 # A dot belongs to a tag only where it cannot be the end of a statement.
 _TAG = rb"""@(?:[^\s.;,()\[\]{}<>|#~"'\\]|\.(?=[\w-]+[\s.;,]))*+"""
-_TOKEN = re.compile(
-    rb"""<[^<>\s"]*+>|\\.|(?P<comment>\#[^\r\n]*)|(?P<string>%s)(?P<tag>%s)?""" % (_STRING, _TAG),
+_AROUND = rb"""<[^<>\s"]*+>|\\.|(?P<comment>\#[^\r\n]*)"""
+_TOKEN = re.compile(rb"%s|%s" % (_AROUND, _STRING), re.DOTALL)
+_FAULTY_TOKEN = re.compile(
+    rb"%s|(?P<string>(?P<quoting>%s)|%s)(?P<tag>%s)?" % (_AROUND, _QUOTING, _STRING, _TAG),
     re.DOTALL,
 )
 
@@ -49,12 +53,17 @@ class Mender:
         self.long_strings: dict[str, str] = {}
 
     def mend(self, content: bytes) -> bytes:
-        return _TOKEN.sub(self._token, content)
+        return _FAULTY_TOKEN.sub(self._token, content)
 
     def _token(self, token: re.Match[bytes]) -> bytes:
         string, tag = token["string"], token["tag"]
         if string is None:
             return token[0]
+        if token["quoting"]:
+            self._warn(
+                f"quotes that are not escaped were kept as text, in {_start(string.decode())}"
+            )
+            string = b'"%s"' % re.sub(rb'(\\.)|"', lambda found: found[1] or rb"\"", string[1:-1])
         if b"\\" in string:
             string = self._with_valid_escapes(string.decode()).encode()
         if len(string) > _LONGEST_PARSED:
@@ -64,8 +73,9 @@ class Mender:
     def _with_valid_escapes(self, string: str) -> str:
         mended = self._escape.sub(lambda found: found[0] if found[1] else r"\\", string)
         if mended != string:
-            start = string if len(string) < 60 else f"{string[:50]}..."
-            self._warn(f"a backslash that begins no valid escape was kept as text, in {start}")
+            self._warn(
+                f"a backslash that begins no valid escape was kept as text, in {_start(string)}"
+            )
         return mended
 
     def _put_aside(self, string: str) -> str:
@@ -74,6 +84,10 @@ class Mender:
         short = f'"{self._stand_in}{len(self.long_strings)}"'
         self.long_strings[short] = str(Literal(text))
         return short
+
+
+def _start(string: str) -> str:
+    return string if len(string) < 60 else f"{string[:50]}..."
 
 
 def _character(escape: re.Match[str]) -> str:

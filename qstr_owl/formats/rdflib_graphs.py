@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import chain
+from typing import Any
 
 import rdflib
 from rdflib.graph import DATASET_DEFAULT_GRAPH_ID
@@ -34,7 +35,7 @@ def quads_of(graph: rdflib.Graph) -> Quads:
     """Everything in a Graph, or in all the graphs of a Dataset."""
     parts = [graph]
     if has_graphs(graph):  # some stores list only the names
-        names = (getattr(one, "identifier", one) for one in graph.store.contexts())
+        names: list[Any] = [getattr(one, "identifier", one) for one in graph.store.contexts()]
         parts = [rdflib.Graph(graph.store, name) for name in names]
     default = default_graph(graph).identifier
     terms = (

@@ -132,16 +132,20 @@ class Source:
 
     def _as_utf8(self, stream: IO[bytes]) -> IO[bytes]:
         head = _peek(stream)
-        if head.startswith(codecs.BOM_UTF8):
-            stream.read(len(codecs.BOM_UTF8))
-            return stream
-        encoding = _marked_encoding(head)
-        if encoding is None:
+        stream.seek(len(codecs.BOM_UTF8) * head.startswith(codecs.BOM_UTF8))
+        marked = _marked_encoding(head)
+        declared = _declared_encoding(head.removeprefix(codecs.BOM_UTF8))
+        if not (marked or declared):
             return stream
         content = stream.read()
-        # An editor that saves as UTF-8 leaves the XML declaration as it was.
-        if not (_XML_ENCODING.match(head) and _is_utf8_beyond_ascii(content)):
-            content = self._decode(content, encoding).encode(errors="backslashreplace")
+        # What saves a file as UTF-8 often leaves its XML declaration as it was.
+        is_stale = (
+            declared.startswith("utf")
+            or _is_utf8_beyond_ascii(content)
+            or head.startswith(codecs.BOM_UTF8)
+        )
+        if marked or not is_stale:
+            content = self._decode(content, marked or declared).encode(errors="backslashreplace")
         return io.BytesIO(_XML_ENCODING.sub(rb"\1UTF-8", content))
 
     def _decode(self, content: bytes, encoding: str) -> str:
@@ -188,9 +192,14 @@ def _marked_encoding(head: bytes) -> str | None:
     # Every format here begins in ASCII, so a zero byte gives away UTF-16 that has no mark.
     if len(head) > 1 and head[:2].count(0) == 1:
         return "utf-16-be" if head[0] == 0 else "utf-16-le"
-    declared = _XML_ENCODING.match(head)
-    if declared and not declared[2].lower().startswith(b"utf"):
-        # Windows writes its quotes and dashes under this name, in place of control characters.
-        is_latin = re.fullmatch(rb"iso[-_]?8859[-_]1|latin-?1", declared[2].lower())
-        return "windows-1252" if is_latin else declared[2].decode()
     return None
+
+
+def _declared_encoding(head: bytes) -> str:
+    """That of an XML declaration, unless it is UTF-8."""
+    found = _XML_ENCODING.match(head)
+    name = found[2].decode().lower() if found else ""
+    # Windows writes its quotes and dashes under this name, in place of control characters.
+    if re.fullmatch(r"iso[-_]?8859[-_]1|latin-?1", name):
+        return "windows-1252"
+    return "" if name == "utf-8" else name

@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import qstr_owl
-from qstr_owl import InputError, QstrError
+from qstr_owl import InputError
 from qstr_owl.formats.calculus_text import format_calculus
 from qstr_owl.formats.rdf_strings import Mender
 
@@ -78,8 +78,8 @@ def use(calculus, folder):
     for a, b in ("ab", "bc", "cd"):
         network.add(a, calculus.relations[:2] if a == "b" else calculus.relations[-1:], b)
     for task in (network.closure, network.solve, network.minimize, network.reduce):
-        with suppress(QstrError):
-            list(task(timeout=5).constraints())
+        with suppress(InputError):  # a claim may turn out false; time must not run out
+            list(task(timeout=120).constraints())
 
 
 CALCULI = {

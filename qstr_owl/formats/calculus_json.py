@@ -7,7 +7,7 @@ from qstr_owl.algebra import BaseRelation, Calculus, Relation
 from qstr_owl.algebra.audit import audit_tables
 from qstr_owl.algebra.ternary import TernaryCalculus
 from qstr_owl.errors import InputError, located
-from qstr_owl.formats.calculus_names import calculus_name, check_relations
+from qstr_owl.formats.calculus_rules import calculus_name, check_relations
 from qstr_owl.formats.json_text import parse_json
 from qstr_owl.formats.ternary_tables import ternary_tables
 from qstr_owl.formats.versions import require_version

@@ -8,7 +8,12 @@ from weakref import WeakValueDictionary
 from qstr_owl.algebra import BaseRelation, Calculus, Subclass
 from qstr_owl.algebra.calculus import ENDPOINT_PAIRS
 from qstr_owl.errors import InputError, located
-from qstr_owl.formats.calculus_names import CALCULUS_NAME, RELATION_NAME, allow_relations
+from qstr_owl.formats.calculus_rules import (
+    CALCULUS_NAME,
+    RELATION_NAME,
+    allow_relations,
+    tractable_class,
+)
 from qstr_owl.formats.rdf_definitions import Definitions
 from qstr_owl.formats.source import Source
 from qstr_owl.formats.terms import is_blank, is_literal, literal, local_name
@@ -116,7 +121,9 @@ class _Reader:
 
     def _subclass(self, node: str) -> Subclass:
         generators = self._ordered(node, "generator")
-        return Subclass(self._name(node), tuple(self._bits(g, "member") for g in generators))
+        members = [self._bits(generator, "member") for generator in generators]
+        with located(self.source.name, self.file.line_of(node)):
+            return tractable_class(self._name(node), members, list(map(self._name, self.index)))
 
     def _signs(self, relations: list[str], key: str, pattern: str) -> tuple[str, ...]:
         texts = tuple(self._text(relation, key, "") for relation in relations)

@@ -7,11 +7,11 @@ from typing import Any
 
 import pyparsing as pp
 
-from qstr_owl.algebra import BaseRelation, Calculus, Relation, Subclass
+from qstr_owl.algebra import BaseRelation, Calculus, Relation
 from qstr_owl.algebra.calculus import ENDPOINT_PAIRS
 from qstr_owl.algebra.ternary import TernaryCalculus
 from qstr_owl.errors import InputError
-from qstr_owl.formats.calculus_names import CALCULUS_NAME, allow_relations
+from qstr_owl.formats.calculus_rules import CALCULUS_NAME, allow_relations, tractable_class
 from qstr_owl.formats.statement_lines import MEMBERS, NAME, NUMBER, TEXT, Grammar, members, quoted
 from qstr_owl.formats.ternary_tables import ternary_sections
 
@@ -100,7 +100,10 @@ class _Reader:
                 tuple(self._entry("compose", r, s) for s in indexes) for r in indexes
             ),
             identity_bits=self.sets.get(("identity",), 0),
-            tractable=tuple(Subclass(name, tuple(bits)) for name, bits in self.tractable.items()),
+            tractable=tuple(
+                tractable_class(name, bits, self._lookup().relations)
+                for name, bits in self.tractable.items()
+            ),
             apart_bits=self.sets.get(("apart",), 0),
             endpoints=tuple(order for _, order in sorted(self.endpoints.items())),
             sides=tuple(ways for _, ways in sorted(self.sides.items())),

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from qstr_owl.algebra import BaseRelation, Calculus
 from qstr_owl.algebra.relation import bits_of
 from qstr_owl.errors import InputError, located
-from qstr_owl.formats.calculus_names import calculus_name, check_relations
+from qstr_owl.formats.calculus_rules import calculus_name, check_relations
 from qstr_owl.messages import suggestion
 
 

@@ -8,7 +8,7 @@ from qstr_owl.algebra import Calculus, Relation
 from qstr_owl.algebra.link import Link
 from qstr_owl.algebra.ternary import binary
 from qstr_owl.errors import InputError
-from qstr_owl.formats.calculus_names import allow_relations
+from qstr_owl.formats.calculus_rules import allow_relations
 from qstr_owl.formats.statement_lines import MEMBERS, NAME, TEXT, Grammar, members, quoted
 
 MAGIC = "qstr-link"

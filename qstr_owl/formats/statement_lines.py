@@ -8,7 +8,7 @@ import pyparsing as pp
 
 from qstr_owl.algebra import Calculus
 from qstr_owl.errors import InputError
-from qstr_owl.formats.calculus_names import RELATION_NAME
+from qstr_owl.formats.calculus_rules import RELATION_NAME
 from qstr_owl.formats.versions import require_version
 from qstr_owl.messages import suggestion
 

@@ -1,8 +1,9 @@
-"""What all calculus files must keep to: how things may be named, and how many there may be."""
+"""What all calculus files must keep to, whatever their format."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
+from qstr_owl.algebra import Subclass, set_bits
 from qstr_owl.errors import InputError
 
 RELATION_NAME = r'[^\s()"#|,*]+'
@@ -28,3 +29,14 @@ def check_relations(names: Sequence[str]) -> None:
     for name in names:
         if not re.fullmatch(RELATION_NAME, name):
             raise InputError(f"{name!r} cannot name a relation")
+
+
+def tractable_class(name: str, generators: Iterable[int], relations: Sequence[str]) -> Subclass:
+    """Search splits a label into members, so each base relation that occurs must be one."""
+    subclass = Subclass(name, tuple(generators))
+    for r in set_bits(subclass.span):
+        if 1 << r not in subclass:
+            raise InputError(
+                f"no intersection in the tractable class {name} is just {relations[r]}"
+            )
+    return subclass

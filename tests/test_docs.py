@@ -5,6 +5,7 @@ import importlib
 import pkgutil
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
@@ -47,6 +48,8 @@ def test_python_examples():
 @pytest.mark.parametrize("text", blocks("console"))
 def test_commands_print_what_is_shown(cli, text):
     command, _, shown = text.replace("\\\n", "").partition("\n")
+    if "eprover" in command and not shutil.which("eprover"):
+        pytest.skip("eprover is not installed")
     assert cli(*shlex.split(command)[2:]).out == shown
 
 

@@ -2,6 +2,7 @@
 
 import pytest
 
+import qstr_owl
 from qstr_owl import InputError, LimitError, calculus, write_calculus
 
 SPARQ = """;; a comment, with a ( in it
@@ -146,3 +147,37 @@ def test_a_faulty_sparq_network_is_located(cli, file, text, message):
     result = cli("network", "close", file("n.lisp", text), "-c", "rcc8")
     assert (result.code, result.out) == (2, "")
     assert message in result.err
+
+
+@pytest.mark.parametrize("name", ["out.csp", "out.lisp"])
+def test_a_written_network_has_what_a_task_found(tmp_path, name):
+    network = qstr_owl.Network(qstr_owl.calculus("pc"))
+    network.add("a", "<", "b"), network.add("b", "<", "c")
+    closed = network.closure()
+    network.add("c", "<", "a")
+    qstr_owl.write_networks([closed, network.closure()], tmp_path / name)
+    first, second = qstr_owl.read_networks(tmp_path / name, "pc")
+    assert str(first[first.variables[0], first.variables[2]]) == "<"
+    assert second.verdict == "inconsistent"
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (
+            "qstr-link 1\ncalculi pc size\nallow < ( < )\nallow = ( = )\nallow > ( = )",
+            "< with smaller is allowed, but not their converses together",
+        ),
+        ("qstr-link 1\ncalculi pc lr", "line 2: lr is ternary"),
+        ("qstr-link 1\ncalculi pc sise", "did you mean size"),
+        (
+            "qstr-calculus 1\nname x\nrelation a\nrelation b\nconverse a ( a )\nconverse b ( b )\n"
+            "otherwise ( * )\ntractable all ( * )",
+            "no intersection in the tractable class all is just a",
+        ),
+    ],
+    ids=range(4),
+)
+def test_claims_that_cannot_hold_are_refused(file, text, message):
+    with pytest.raises(InputError, match=message):
+        qstr_owl.calculus(file("claims", text))

@@ -7,9 +7,10 @@ Its `table` column says what is proved of the table, and counts only if the pack
 import csv
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from qstr_owl.catalog import lookup
 from qstr_owl.errors import InputError
@@ -25,7 +26,8 @@ _UNKNOWN = "unknown"
 _COMPLEXITIES = ("P", "NP-complete", "NP-hard", _UNKNOWN)
 
 
-class Entry(NamedTuple):
+@dataclass(frozen=True, kw_only=True, order=True)
+class Entry:
     name: str
     arity: int
     size: int | None  # None where it varies
@@ -69,7 +71,7 @@ def _usable() -> Iterator[Entry]:
     """An entry for each of `lookup.listed_calculi()`."""
     row_of = {name: row for row in rows() for name in members(row.name)}
     for summary in lookup.summaries():
-        yield row_of[summary["name"]]._replace(**summary)
+        yield replace(row_of[summary["name"]], **summary)
 
 
 def calculi(

@@ -1,5 +1,6 @@
 """The commands on calculi."""
 
+from dataclasses import asdict
 from typing import Annotated, Any
 
 import typer
@@ -50,7 +51,7 @@ def list_calculi(
         source=source,
     )
     if as_json:
-        print_json([entry._asdict() for entry in entries])
+        print_json(list(map(asdict, entries)))
         return
     line = "{:13}{:>5}{:>11}  {:11}{:13}{}".format
     print(line("name", "arity", "relations", "status", "complexity", "about"))

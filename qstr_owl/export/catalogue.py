@@ -1,6 +1,7 @@
 """The catalogue's rows as RDF, and as a page of the manual."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import asdict
 
 from qstr_owl.bridge.vocabulary import BASE, OWL, QSTR, RDFS, calculus_namespace
 from qstr_owl.catalog.listing import DESCRIBED, STATUSES, Entry, members, rows
@@ -68,7 +69,7 @@ def catalogue_turtle() -> str:
 
 def _statements(row: Entry) -> Iterator[str]:
     yield f":{row.name} a qstr:CatalogueEntry"
-    for field, value in row._asdict().items():
+    for field, value in asdict(row).items():
         if value:
             yield f"{_PROPERTIES[field]} {value if isinstance(value, int) else Literal(value)}"
     for name in members(row.name):

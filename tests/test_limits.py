@@ -59,7 +59,7 @@ def wide_link():
 CHECK, SHOW = ("check",), ("calculus", "show")
 TOO_MUCH = {
     "triple terms": (CHECK, "a.ttl", lambda: triple_terms(101), "line 2: triple terms are nested"),
-    "triple terms among comments": (CHECK, "a.ttl", lambda: triple_terms(DEEP, "<<( # )>>\n[] <x:p> "), "line 102: triple terms"),
+    "triple terms among comments": (CHECK, "a.ttl", lambda: triple_terms(DEEP, '<<( # )>>\n[] <x:"p> '), "line 102: triple terms"),
     "triple terms in XML": (CHECK, "a.rdf", lambda: xml(4000, ' rdf:parseType="Triple"'), "triple terms are nested"),
     "XML": (CHECK, "a.rdf", lambda: xml(DEEP), "nested more than 10,000 deep"),
     "entities": (CHECK, "a.rdf", lambda: entities(used="&e12;"), "entit"),

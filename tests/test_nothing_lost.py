@@ -16,7 +16,7 @@ import qstr_owl
 
 resource = pytest.importorskip("resource", reason="signals and file size limits need a Unix")
 
-PROGRAM = [sys.executable, "-m", "qstr_owl"]
+PROGRAM = [sys.executable, "-B", "-m", "qstr_owl"]  # a "full disk" would cut bytecode files short
 PLAIN = HEADER + ":a geo:sfWithin :b .\n"
 
 

@@ -181,3 +181,15 @@ def test_a_written_network_has_what_a_task_found(tmp_path, name):
 def test_claims_that_cannot_hold_are_refused(file, text, message):
     with pytest.raises(InputError, match=message):
         qstr_owl.calculus(file("claims", text))
+
+
+def test_minimising_refutes_what_search_of_the_given_pairs_lets_pass(file):
+    """With this mistyped table, no relation is left for a pair that has no constraint."""
+    qstr_owl.write_calculus("pc", path := file("pc.lisp", ""))
+    path.write_text(
+        path.read_text().replace("(> = (>))", "(> = ())").replace("(> > (>))", "(> > ())")
+    )
+    network = qstr_owl.Network(qstr_owl.calculus(path))
+    network.add("a", ">", "b"), network.add("b", "<|=", "c"), network.add("c", ">", "d")
+    assert network.closure().verdict == "undecided"
+    assert network.minimize(timeout=120).verdict == network.solve().verdict == "inconsistent"

@@ -19,6 +19,7 @@ from qstr_owl.errors import InputError
 from qstr_owl.formats.quads import Quads
 from qstr_owl.reasoning.budget import Budget
 from qstr_owl.reasoning.conflicts import Isolation
+from qstr_owl.reasoning.problem import Refutation
 from qstr_owl.reasoning.solution import Verdict
 
 
@@ -55,8 +56,14 @@ class Analysis:
         if options.complete and (
             options.on_conflict == "isolate" or not any(i.cores for _, i in closed)
         ):
-            for _, isolation in closed:
-                isolation.solution.minimise()
+            for network, isolation in closed:
+                try:
+                    isolation.solution.minimise()
+                except Refutation:
+                    self.reading.warn(
+                        f"--complete finds that the statements in {network.calculus.name} cannot "
+                        "all be true, but not which of them conflict"
+                    )
         return closed
 
     @property

@@ -15,7 +15,7 @@ _STRING = (
 _QUOTING = rb'"(?:%s"(?=\w)%s")++%s"(?=[@^]|\s*[<.;,\]}])' % ((rb'(?:[^"\\\n]++|\\.)*+',) * 3)
 # A dot belongs to a tag only where it cannot be the end of a statement.
 _TAG = rb"""@(?:[^\s.;,()\[\]{}<>|#~"'\\]|\.(?=[\w-]+[\s.;,]))*+"""
-_AROUND = rb"""<[^<>\s"]*+>|\\.|(?P<comment>\#[^\r\n]*)"""
+_AROUND = rb"""(?P<bracket><<)|<[^>]*+>?|\\.|(?P<comment>\#[^\r\n]*)"""
 _TOKEN = re.compile(rb"%s|%s" % (_AROUND, _STRING), re.DOTALL)
 _FAULTY_TOKEN = re.compile(
     rb"%s|(?P<string>(?P<quoting>%s)|%s)(?P<tag>%s)?" % (_AROUND, _QUOTING, _STRING, _TAG),
@@ -33,7 +33,7 @@ _LONGEST_PARSED = 1 << 22  # the parser takes no token of over 16 MB
 
 def without_strings(content: bytes) -> bytes:
     """Also without IRIs and comments, but with all its lines."""
-    return _TOKEN.sub(lambda token: b"\n" * token[0].count(b"\n"), content)
+    return _TOKEN.sub(lambda token: token["bracket"] or b"\n" * token[0].count(b"\n"), content)
 
 
 def has_comments(content: bytes) -> bool:

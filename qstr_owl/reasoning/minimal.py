@@ -8,6 +8,7 @@ import numpy as np
 from qstr_owl.algebra import Calculus, set_bits
 from qstr_owl.algebra.decision import Decision
 from qstr_owl.reasoning.labels import tables_of
+from qstr_owl.reasoning.problem import Refutation
 from qstr_owl.reasoning.search import Search
 
 _LARGEST_DISTRIBUTIVE = 200
@@ -50,8 +51,9 @@ def _is_distributive(calculus: Calculus, labels: frozenset[int]) -> bool:
 
 
 def minimise(search: Search, by_procedure: bool = False) -> str:
-    """Take from the matrix every relation that no solution has. It must have a solution.
+    """Take from the matrix every relation that no solution has.
 
+    Raises Refutation if a pair has none left: where search does not decide, it may have missed that.
     With `by_procedure`, the calculus's own has the last word. If that fails to decide a relation,
     search alone does the rest, and the procedure's note is returned.
     """
@@ -106,5 +108,6 @@ def _minimise_by_search(search: Search) -> None:
                 search.back_to(depth)
             else:
                 search.back_to(depth)
-                search.assume_one(i, j, search.calculus.all_bits & ~base)
+                if not search.assume_one(i, j, search.calculus.all_bits & ~base):
+                    raise Refutation([], by_search=True)
                 search.forget()

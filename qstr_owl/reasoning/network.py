@@ -131,8 +131,11 @@ class Network:
     def minimize(self, *, timeout: float | None = None, max_dense: int = MAX_DENSE) -> Network:
         """The network with, for each pair, just the base relations that some solution has."""
         solution = self._closed(Budget(timeout, max_dense=max_dense), search=True)
-        if solution:
-            solution.minimise()
+        try:
+            if solution:
+                solution.minimise()
+        except Refutation:
+            solution = None
         return self._with(solution)
 
     def reduce(self, *, timeout: float | None = None, max_dense: int = MAX_DENSE) -> Network:

@@ -60,8 +60,6 @@ def random_graph(chance, kind):
 def test_answers_equal_enrich_with_all(kind, examples):
     compared = []
 
-    @settings(max_examples=examples)
-    @given(st.integers(0, 2**32))
     def compare(seed):
         stated = random_graph(random.Random(seed), kind)
         choices = {"on_conflict": "isolate", "complete": kind == "space" and seed % 3 == 0}
@@ -88,7 +86,8 @@ def test_answers_equal_enrich_with_all(kind, examples):
             )
         compared.append(len(enriched) - len(stated))
 
-    compare()
+    for seed in range(examples):
+        compare(seed)
     assert sum(compared) > examples
 
 

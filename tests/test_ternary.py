@@ -107,7 +107,8 @@ def refutes(z3, solver, *formulas):
     solver.set(timeout=2000)
     answer, attempts = solver.check(), iter(range(24))
     while answer == z3.unknown:
-        other = _solver(z3, False, next(attempts), Budget(60))
+        other, seconds = _solver(z3, False, next(attempts))
+        other.set(timeout=int(1000 * seconds))
         other.add(solver.assertions())
         answer = other.check()
     solver.pop()

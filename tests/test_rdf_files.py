@@ -1,4 +1,5 @@
 import gzip
+import os
 import subprocess
 import sys
 
@@ -155,3 +156,17 @@ def test_help_lists_commands_in_whole_sentences(cli, group):
     assert commands
     assert "..." not in commands
     assert " .\n" not in commands
+
+
+@pytest.mark.parametrize("name", ["", "a\0b"])
+def test_a_name_that_no_file_can_have(file, name):
+    for arguments in ((name,), (file("a.ttl", PLAIN), name)):
+        with pytest.raises(qstr_owl.InputError, match="cannot name a file"):
+            qstr_owl.enrich(*arguments)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems take only Unicode names")
+def test_a_file_name_in_a_legacy_code_page(cli, file):
+    path = file(os.fsdecode(b"caf\xe9.ttl"), PLAIN)
+    assert '"caf\ufffd.ttl"' in cli("enrich", path, "--graph", "x:new").out
+    assert "must be an absolute IRI" in cli("enrich", path, "--graph", "x:\udce9").err

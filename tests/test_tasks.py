@@ -338,3 +338,10 @@ def test_clause_learning_agrees_with_plain_search(name, chance):
         assert (placed is None) == (one_scenario(problem, Budget()) is None)
     for a, b, bits in rows if placed is not None else ():
         assert span_relation(*(tuple(placed[n, 0].tolist()) for n in (a, b))) in Relation(c, bits)
+
+
+@pytest.mark.parametrize("name", ["rcc8", "ia", "ba-2", "rcd", "indu"])
+def test_a_network_without_variables_is_consistent(name):
+    network = qstr_owl.Network(qstr_owl.calculus(name))
+    found = [network.solve(), network.minimize(), network.reduce(), *qstr_owl.realize(network)]
+    assert {one.verdict for one in found} == {"consistent"}

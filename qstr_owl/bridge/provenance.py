@@ -1,5 +1,6 @@
 """What is said of a named graph of inferences: when, by what and from what it was made."""
 
+import os
 import uuid
 from datetime import UTC, datetime
 from importlib.metadata import version
@@ -31,5 +32,8 @@ def provenance(inferred: Inferred, graph: str) -> list[Triple]:
         *((run, PROV["used"], source) for source in sources),
         (agent, RDF["type"], PROV["SoftwareAgent"]),
         (agent, RDFS["label"], str(Literal(f"qstr-owl {version('qstr-owl')}"))),
-        *((source, RDFS["label"], str(Literal(name))) for source, name in sources.items()),
+        *(
+            (source, RDFS["label"], str(Literal(os.fsencode(name).decode(errors="replace"))))
+            for source, name in sources.items()
+        ),
     ]

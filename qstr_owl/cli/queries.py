@@ -38,7 +38,7 @@ def query(
     ] = "table",
 ) -> int:
     """Answer a SPARQL query from a graph and all that follows from it."""
-    if (text is None) == (file is None):
+    if (text is None) == (not file):
         raise InputError("give the query either with -q TEXT or with -f FILE")
     with working(quiet=sys.stdout.isatty()) as choices["progress"]:
         sparql = Path(file or "") if text is None else text

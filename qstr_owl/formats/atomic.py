@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import IO, cast
 
 from qstr_owl.errors import InputError
-from qstr_owl.formats.paths import STANDARD_STREAM, FilePath
+from qstr_owl.formats.paths import STANDARD_STREAM, FilePath, checked_path
 from qstr_owl.formats.sparing import is_input
 from qstr_owl.messages import system_cause
 
@@ -32,7 +32,7 @@ def atomic_output(path: FilePath, over_input: bool = False) -> Iterator[IO[bytes
         return
     if is_input(path) and not over_input:
         raise InputError("it is an input, and would be lost; name another output", os.fspath(path))
-    named = Path(path)
+    named = checked_path(path)
     try:
         with _replacing(named) as stream, ExitStack() as stack:
             if named.suffix.lower() == ".gz":

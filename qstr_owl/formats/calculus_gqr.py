@@ -6,7 +6,7 @@ from functools import lru_cache
 from itertools import product
 
 from qstr_owl.algebra import Calculus, Relation
-from qstr_owl.errors import InputError
+from qstr_owl.errors import InputError, located
 from qstr_owl.formats.foreign_tables import Entry, assemble, sole_identity
 from qstr_owl.formats.source import Source
 
@@ -24,9 +24,8 @@ def read_gqr(source: Source) -> Calculus:
     tables = []
     for key in _REQUIRED[:2]:
         value, line = settings[key]
-        if "\0" in value:
-            raise InputError(f"{value!r} cannot name a file", source.name, line)
-        table = Source((folder / value).absolute() if value == "-" else folder / value)
+        with located(source.name, line):
+            table = Source((folder / value).absolute() if value == "-" else folder / value)
         tables.append((table.text(), table.name))
     return _calculus(source.stem, (text, source.name), *tables)
 

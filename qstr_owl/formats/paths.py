@@ -13,6 +13,13 @@ STANDARD_STREAM = "-"
 _COMPRESSED_SUFFIXES = (".gz", ".bz2")
 
 
+def checked_path(path: FilePath) -> Path:
+    """Path takes "", which an unset shell variable gives, for the current folder."""
+    if not (name := os.fspath(path)) or "\0" in name:
+        raise InputError(f"{name!r} cannot name a file")
+    return Path(path)
+
+
 def unpacked_name(path: Path) -> Path:
     return path.with_suffix("") if path.suffix.lower() in _COMPRESSED_SUFFIXES else path
 

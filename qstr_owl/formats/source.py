@@ -15,7 +15,13 @@ from typing import IO, TYPE_CHECKING
 from weakref import WeakSet
 
 from qstr_owl.errors import InputError
-from qstr_owl.formats.paths import STANDARD_STREAM, FilePath, format_suffix, unpacked_name
+from qstr_owl.formats.paths import (
+    STANDARD_STREAM,
+    FilePath,
+    checked_path,
+    format_suffix,
+    unpacked_name,
+)
 from qstr_owl.formats.sparing import note_input
 from qstr_owl.messages import system_cause
 
@@ -68,7 +74,7 @@ class Source:
     """An input file or standard input, which can be read as UTF-8 any number of times."""
 
     def __init__(self, path: FilePath) -> None:
-        self.path = None if os.fspath(path) == STANDARD_STREAM else Path(path)
+        self.path = None if os.fspath(path) == STANDARD_STREAM else checked_path(path)
         self.name = os.fspath(path) if self.path else "standard input"
         self._piped: bytes | None = None
 

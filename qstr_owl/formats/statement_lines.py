@@ -54,7 +54,9 @@ class Grammar:
                 if not keyword or keyword.startswith("#"):
                     continue
                 if begun == (keyword == self.magic):
-                    raise InputError(f"the file begins with '{self.magic} {self.version}', once")
+                    raise InputError(
+                        f"'{self.magic} {self.version}' must be the first line, and no other"
+                    )
                 words = self._words(keyword, rest)
                 if begun:
                     read(keyword, words)

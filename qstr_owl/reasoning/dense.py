@@ -198,7 +198,7 @@ def _suspects(problem: Problem, budget: Budget) -> Iterator[list[Pair]]:
 
 def _any_rank(pending: Array) -> int | None:
     """After one choice of a search, little is pending, and sorting it costs more than it saves."""
-    return NOT_PENDING - 1 if pending.min() < NOT_PENDING else None
+    return NOT_PENDING - 1 if pending.min(initial=NOT_PENDING) < NOT_PENDING else None
 
 
 def _stride(size: int) -> int:

@@ -176,7 +176,7 @@ def test_list(cli):
     ("old", "new", "message"),
     [
         ("qstr-calculus 1", "qstr-calculus 2", "line 1: format version 2"),
-        ("qstr-calculus 1\n", "", "line 1: the file begins"),
+        ("qstr-calculus 1\n", "", "line 1: .* must be the first line"),
         ("relation same", "relation lt", "line 4: the name 'lt' is used twice"),
         ("identity (", "identiy (", "line 6: .*did you mean identity"),
         ("same same ( same )", "same same ( sam )", "line 14: .*no relation 'sam'"),

@@ -27,6 +27,8 @@ if TYPE_CHECKING:
     from qstr_owl.sparql.api import inferring, query, serve
     from qstr_owl.sparql.snapshot import InconsistentError
 
+    __version__: str
+
 __all__ = [
     "Calculus",
     "InconsistentError",
@@ -82,13 +84,17 @@ _HOMES = {
 }
 
 
-def __getattr__(name: str) -> object:
+def _first_use(name: str) -> object:
     if name == "__version__":
         return import_module("importlib.metadata").version("qstr-owl")
     for home, names in _HOMES.items():
         if name in names:
             return getattr(import_module(f"{__name__}.{home}"), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+if not TYPE_CHECKING:  # or a type checker would take any misspelt name for one of ours
+    __getattr__ = _first_use
 
 
 def __dir__() -> list[str]:

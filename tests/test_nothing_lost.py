@@ -195,3 +195,35 @@ def test_an_install_with_nowhere_to_cache_still_runs(tmp_path, file):
     )
     assert (result.returncode, result.stdout) == (0, "consistent\n")
     assert "each time, unless NUMBA_CACHE_DIR" in result.stderr
+
+
+def test_a_cache_without_room_is_done_without(folder):
+    result = subprocess.run(
+        [*PROGRAM, "network", "close", "a.csp", "-c", "pc"],
+        capture_output=True,
+        text=True,
+        env=os.environ | {"NUMBA_CACHE_DIR": str(folder / "cache")},
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (150, 150)),
+    )
+    assert (result.returncode, "Compiling" in result.stderr) == (0, True)
+
+
+@pytest.mark.parametrize(
+    ("work", "code"),
+    [
+        ("ctypes.CFUNCTYPE(None)(ctrl_c)(); [time.sleep(0.01) for _ in range(3000)]", 130),
+        ("ctypes.CFUNCTYPE(None)(ctrl_c)(); 1 / 0", 130),
+        ("1 / 0", 70),
+    ],
+    ids=["lost in a callback", "turned into another error", "a fault of our own"],
+)
+def test_no_interruption_or_fault_passes_for_a_verdict(work, code):
+    script = f"""if True:
+        import ctypes, signal, time, qstr_owl.cli, qstr_owl.__main__
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        def ctrl_c(): signal.raise_signal(signal.SIGINT)
+        def main(): {work}
+        qstr_owl.cli.main = main
+        qstr_owl.__main__.run()"""
+    result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (result.returncode, "Traceback" in result.stderr) == (code, code == 70)

@@ -129,7 +129,7 @@ def test_networks_go_to_sparq_s_format_and_back(cli, file, name, rows):
         "network", "convert", file("a.csp", f"2 #n\n{rows}\n."), "-c", name, "--format", "sparq"
     )
     back = cli("network", "convert", file("a.lisp", there.out), "-c", name, "--format", "gqr")
-    assert back.out.startswith('# 0 is "v0"')
+    assert back.out.startswith(f'2 #1\n# qstr-network 1 in {name}\n# 0 is "v0"')
     assert back.out.lower().endswith(f"\n{rows}\n.\n")
 
 

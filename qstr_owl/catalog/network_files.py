@@ -9,7 +9,7 @@ from qstr_owl.errors import InputError
 from qstr_owl.formats.atomic import write_texts
 from qstr_owl.formats.network_rows import defining_rows
 from qstr_owl.formats.network_sparq import parse_sparq_networks, sparq_lines
-from qstr_owl.formats.network_text import network_lines, parse_networks
+from qstr_owl.formats.network_text import VERSION_REMARK, network_lines, parse_networks
 from qstr_owl.formats.paths import STANDARD_STREAM, FilePath, files_in, format_suffix
 from qstr_owl.formats.source import Source
 from qstr_owl.reasoning.network import Network
@@ -47,8 +47,9 @@ def write_networks(
         raise InputError(f"the format must be gqr or sparq, not {format!r}")
     lines: list[str] = []
     for network in networks:
-        rows, remark = defining_rows(network), network.calculus.name
-        lines += (
-            sparq_lines(remark, rows) if format == "sparq" else network_lines(network, remark, rows)
-        )
+        rows, name = defining_rows(network), network.calculus.name
+        if format == "sparq":
+            lines += sparq_lines(name, rows)
+        else:
+            lines += network_lines(network, f"{VERSION_REMARK} in {name}", rows)
     write_texts({output: "".join(f"{line}\n" for line in lines)})

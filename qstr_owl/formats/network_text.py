@@ -13,6 +13,7 @@ from qstr_owl.reasoning.network import Network
 
 VERSION = 1
 _MOST_UNUSED_VARIABLES = 1_000_000  # each takes memory, and a header can name any number
+VERSION_REMARK = f"qstr-network {VERSION}"
 _VERSION_LINE = re.compile(r"#\s*qstr-network\s+(\S+)")
 _HEADER = re.compile(r"(?P<last>[0-9]{1,18})\s*(?:#\s*(?P<name>.*))?$")
 _CONSTRAINTS = {
@@ -73,12 +74,15 @@ def is_numbered(network: Network) -> bool:
 def network_lines(network: Network, remark: str, rows: Iterable[Row]) -> Iterator[str]:
     """These rows of a network, with a remark under its header. Named variables get a legend."""
     number = {variable: place for place, variable in enumerate(network.variables)}
+    if not number:
+        raise InputError("GQR's format cannot hold a network without variables")
+    # GQR takes any first line for the header, so the comments come after it.
+    yield f"{len(number) - 1} #{' '.join(network.name.split())}"
+    yield f"# {remark}"
     if not is_numbered(network):
         yield from (
             f"# {n} is {json.dumps(name, ensure_ascii=False)}" for name, n in number.items()
         )
-    yield f"{len(number) - 1} #{' '.join(network.name.split())}"
-    yield f"# {remark}"
     for things, relation in rows:
         yield f"{' '.join([str(number[thing]) for thing in things])} ( {' '.join(relation)} )"
     yield "."

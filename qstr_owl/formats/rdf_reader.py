@@ -137,7 +137,7 @@ class FileReader(dict[str, int]):
             self._read(self.source.open)
         except _FAULTS as error:
             self.source.text()  # a wrong encoding explains any other fault
-            mended = self._mended()
+            mended = None if isinstance(error, _BadTerm) else self._mended()
             if mended is None:
                 raise self._located(error, self.source.open) from None
             self.quads.back_to(start)

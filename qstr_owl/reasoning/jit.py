@@ -1,7 +1,8 @@
 """Compiling kernels with numba."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any, TypeVar, cast
 
 import numba
@@ -19,10 +20,18 @@ _uncached: list[Callable[..., Any]] = []
 def kernel(function: Function) -> Function:
     """Compile on first use, and keep the result on disk where there is a place for it."""
     try:
-        return cast(Function, numba.njit(function, cache=True, nogil=True, no_cfunc_wrapper=True))
+        compiled = numba.njit(function, cache=True, nogil=True, no_cfunc_wrapper=True)
     except RuntimeError:  # a read-only install with no cache folder
         _uncached.append(function)
         return cast(Function, numba.njit(function, nogil=True))
+    if cache := getattr(compiled, "_cache", None):
+        cache.save_overload = partial(_if_there_is_room, cache.save_overload)
+    return cast(Function, compiled)
+
+
+def _if_there_is_room(save: Callable[..., None], *arguments: object) -> None:
+    with suppress(OSError):
+        save(*arguments)
 
 
 def can_cache() -> bool:

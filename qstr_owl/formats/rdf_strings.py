@@ -7,15 +7,16 @@ from collections.abc import Callable
 
 from qstr_owl.formats.terms import Literal
 
+# Groups are atomic, not possessive, which Python gets wrong before 3.11.5.
 _STRING = (
-    rb'"""(?:[^"\\]++|\\.|"(?!""))*+"""|"(?:[^"\\]++|\\.)*+"'
-    rb"|'''(?:[^'\\]++|\\.|'(?!''))*+'''|'(?:[^'\\]++|\\.)*+'"
+    rb'"""(?>(?:[^"\\]+|\\.|"(?!""))*)"""|"(?>(?:[^"\\]+|\\.)*)"'
+    rb"|'''(?>(?:[^'\\]+|\\.|'(?!''))*)'''|'(?>(?:[^'\\]+|\\.)*)'"
 )
 # A string that quotes words of its own, as in "the "big" lake". No valid file has that.
-_QUOTING = rb'"(?:%s"(?=\w)%s")++%s"(?=[@^]|\s*[<.;,\]}])' % ((rb'(?:[^"\\\n]++|\\.)*+',) * 3)
+_QUOTING = rb'"(?>(?:%s"(?=\w)%s")+)%s"(?=[@^]|\s*[<.;,\]}])' % ((rb'(?>(?:[^"\\\n]+|\\.)*)',) * 3)
 # A dot belongs to a tag only where it cannot be the end of a statement.
-_TAG = rb"""@(?:[^\s.;,()\[\]{}<>|#~"'\\]|\.(?=[\w-]+[\s.;,]))*+"""
-_AROUND = rb"""(?P<bracket><<)|<[^>]*+>?|\\.|(?P<comment>\#[^\r\n]*)"""
+_TAG = rb"""@(?:[^\s.;,()\[\]{}<>|#~"'\\]|\.(?=[\w-]+[\s.;,]))*"""
+_AROUND = rb"""(?P<bracket><<)|<[^>]*>?|\\.|(?P<comment>\#[^\r\n]*)"""
 _TOKEN = re.compile(rb"%s|%s" % (_AROUND, _STRING), re.DOTALL)
 _FAULTY_TOKEN = re.compile(
     rb"%s|(?P<string>(?P<quoting>%s)|%s)(?P<tag>%s)?" % (_AROUND, _QUOTING, _STRING, _TAG),

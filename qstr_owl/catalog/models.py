@@ -67,7 +67,9 @@ def find_model(problem: Problem, variables: Sequence[Hashable], name: str, budge
 
         return model(scenario.verdict, draw_regions(problem, held, budget))
     values = _on_axes(c, problem, scenario.constraints, held, budget)
-    relation = qualifier_of(c).relation
+    read, relation, _ = qualifier_of(c)
+    for value in values:
+        read(value)  # raises for one that is no thing of the calculus, such as an empty interval
     for a, b in permutations(range(problem.size), 2):
         if c[relation(values[a], values[b]) or ()].bits != 1 << int(held[a, b]):
             raise AssertionError("the values found do not give the scenario back")

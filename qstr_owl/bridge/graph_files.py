@@ -67,8 +67,7 @@ class GraphFile:
 def _beyond_triples(path: FilePath, quads: Quads) -> str:
     """What the file has that its triples do not, apart from its layout."""
     source = Source(path)
-    with source.open() as stream:
-        content = stream.read()
+    content = source.content()
     syntax = detect_syntax(source.suffix, content)
     if syntax is Syntax.JSONLD:
         return "its JSON-LD context and any keys without a meaning"

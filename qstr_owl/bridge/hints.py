@@ -11,7 +11,7 @@ import numpy as np
 from qstr_owl.bridge.mapping_files import load_mappings, optional_mappings
 from qstr_owl.bridge.reading import STRUCTURAL, Reading
 from qstr_owl.bridge.schema import AXIOMS
-from qstr_owl.bridge.vocabulary import GEO, RDF, TIME
+from qstr_owl.bridge.vocabulary import GEO, OWL, RDF, TIME
 from qstr_owl.formats.source import Source
 from qstr_owl.formats.terms import is_iri, local_name
 
@@ -65,15 +65,16 @@ def _misspellings(reading: Reading) -> Iterator[tuple[str, str]]:
     quads, mappings = reading.quads, reading.mappings
     known = {*mappings.meanings, *mappings.datings, *mappings.sorts, *STRUCTURAL, *AXIOMS}
     spelled = {_loosely_spelled(term): term for term in sorted(known)}
-    objects = np.concatenate([quads.table[quads.rows(p), 2] for p in (RDF["type"], *AXIOMS[:-1])])
+    naming_terms = {RDF["type"], *AXIOMS} - {OWL["sameAs"]}
+    objects = np.concatenate([quads.table[quads.rows(p), 2] for p in naming_terms])
     uses = Counter({predicate: len(rows) for predicate, rows in quads.by_predicate.items()})
     for number, count in zip(*np.unique_counts(objects), strict=True):
         uses[quads.terms[number]] += int(count)
     for term, count in sorted(uses.items(), key=lambda item: (-item[1], item[0])):
-        if term in known or term in _optional_properties() or not is_iri(term):
+        if term in known or not is_iri(term):
             continue
         meant = spelled.get(_loosely_spelled(term)) or _one_letter_off(term, known)
-        if meant and not reading.schema.above(term):
+        if meant and not reading.schema.above(term) and term not in _optional_properties():
             # In full, as the prefix may be the mistake.
             yield (
                 term,

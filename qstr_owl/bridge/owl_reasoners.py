@@ -29,7 +29,7 @@ def _owlrl(triples: Collection[Triple], budget: Budget) -> set[Triple]:
     import owlrl
     import rdflib
 
-    from qstr_owl.formats.rdflib_graphs import node_of, term_of
+    from qstr_owl.formats.rdflib_graphs import nodes_of, term_of
 
     class Closure(owlrl.OWLRL_Semantics):  # type: ignore[misc]
         def rules(self, triple: object, cycle: int) -> None:
@@ -37,8 +37,8 @@ def _owlrl(triples: Collection[Triple], budget: Budget) -> set[Triple]:
             super().rules(triple, cycle)
 
     graph = rdflib.Graph()
-    for s, p, o in triples:
-        graph.add((node_of(s), node_of(p), node_of(o)))
+    for triple in triples:
+        graph.add(nodes_of(triple))
     closure = Closure(graph, axioms=False, daxioms=False)
     closure.closure()
     if closure.error_messages:

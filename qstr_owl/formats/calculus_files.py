@@ -10,7 +10,7 @@ from qstr_owl.algebra.link import Link
 from qstr_owl.formats import calculus_text, link_text
 from qstr_owl.formats.calculus_gqr import read_gqr
 from qstr_owl.formats.calculus_json import parse_calculus_json
-from qstr_owl.formats.calculus_sparq import read_sparq
+from qstr_owl.formats.calculus_sparq import parse_sparq
 from qstr_owl.formats.calculus_text import parse_calculus
 from qstr_owl.formats.link_text import parse_link
 from qstr_owl.formats.paths import FilePath, format_suffix, only_file
@@ -28,6 +28,11 @@ _MARKS = {
     ".json": r"\A\s*\{",
 }
 
+# Cached so that the same file gives the same object, whose relations compare equal.
+_from_text = lru_cache(maxsize=64)(parse_calculus)
+_from_json = lru_cache(maxsize=64)(parse_calculus_json)
+_from_sparq = lru_cache(maxsize=64)(parse_sparq)
+
 
 def read_calculus(path: FilePath, builtin: Callable[[str], Calculus]) -> Calculus:
     """`builtin` finds the calculi that a link names. Raises InputError at the first fault."""
@@ -35,29 +40,23 @@ def read_calculus(path: FilePath, builtin: Callable[[str], Calculus]) -> Calculu
     text = source.text()
     suffix = next((usual for usual, mark in _MARKS.items() if re.search(mark, text)), source.suffix)
     if suffix == ".spec":
-        return read_gqr(source)
+        return read_gqr(source, text)
     if suffix == ".lisp":
-        return read_sparq(source)
+        return _from_sparq(text, source.name, source.stem)
     if suffix == ".ttl":
         from qstr_owl.formats.calculus_rdf import read_calculus_rdf
 
-        return read_calculus_rdf(source)
+        return read_calculus_rdf(source, text)
     if suffix == LINK_SUFFIX:
         return _combined(
             parse_link(text, source.name, lambda name: _part(name, source.folder, builtin))
         )
-    return _parsed(text, source.name, source.stem if suffix == ".json" else None)
+    if suffix == ".json":
+        return _from_json(text, source.name, source.stem)
+    return _from_text(text, source.name)
 
 
-# These two are cached so that the same file gives the same object, whose relations compare equal.
-@lru_cache(maxsize=64)
-def _parsed(text: str, file: str, name_if_json: str | None) -> Calculus:
-    if name_if_json is None:
-        return parse_calculus(text, file)
-    return parse_calculus_json(text, file, name_if_json)
-
-
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=64)  # for the same reason
 def _combined(link: Link) -> Calculus:
     return link.combined
 
@@ -66,4 +65,4 @@ def _part(name: str, folder: Path, builtin: Callable[[str], Calculus]) -> Calcul
     if format_suffix(Path(name)) != SUFFIX:
         return builtin(name)
     source = Source(folder / name)
-    return _parsed(source.text(), source.name, None)
+    return _from_text(source.text(), source.name)

@@ -16,9 +16,8 @@ _COMPOSITION = re.compile(rf"({_NAME})\s*:\s*({_NAME})\s*::\s*\(([^()]*)\)")
 _REQUIRED = ("converse_file", "comp_table_file", "identity")
 
 
-def read_gqr(source: Source) -> Calculus:
+def read_gqr(source: Source, text: str) -> Calculus:
     """Raises InputError with the file and line of the first fault."""
-    text = source.text()
     settings = _settings(text, source.name)
     folder = source.folder
     tables = []

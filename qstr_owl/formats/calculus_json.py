@@ -68,13 +68,13 @@ def _from_tables(tables: dict[str, Any], default_name: str) -> Calculus:
         converse_table=(),
         composition_table=(),
     )
-    for name in names:
-        if not lookup[tables["converse"][name]]:
-            raise InputError(f"the converse of {name} is empty")
+    converses = tuple(lookup[tables["converse"][r]].bits for r in names)
+    if 0 in converses:
+        raise InputError(f"the converse of {names[converses.index(0)]} is empty")
     return replace(
         lookup,
         identity_bits=lookup[tables.get("identity") or ()].bits,
-        converse_table=tuple(lookup[tables["converse"][r]].bits for r in names),
+        converse_table=converses,
         composition_table=tuple(
             tuple(lookup[tables["composition"][r][s]].bits for s in names) for r in names
         ),

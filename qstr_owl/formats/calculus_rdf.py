@@ -34,9 +34,8 @@ NOTHING = f"{_CORE}nothing>"
 _READ: WeakValueDictionary[str, Calculus] = WeakValueDictionary()
 
 
-def read_calculus_rdf(source: Source) -> Calculus:
+def read_calculus_rdf(source: Source, text: str) -> Calculus:
     """The one calculus in an RDF file. Raises InputError with the first fault."""
-    text = source.text()
     return _READ.get(text) or _READ.setdefault(text, _Reader(Definitions(source)).calculus())
 
 

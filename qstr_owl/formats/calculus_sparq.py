@@ -1,23 +1,16 @@
 """SparQ's calculus files: a Lisp form `def-calculus`. Only tables are read; no Lisp is run."""
 
 from collections.abc import Sequence
-from functools import lru_cache
 from itertools import pairwise, product
 
 from qstr_owl.algebra import Calculus, set_bits
 from qstr_owl.errors import InputError
 from qstr_owl.formats.foreign_tables import Entry, assemble, sole_identity
 from qstr_owl.formats.lisp import Form, read_forms, symbol
-from qstr_owl.formats.source import Source
 
 
-def read_sparq(source: Source) -> Calculus:
+def parse_sparq(text: str, file: str, name: str) -> Calculus:
     """Names come in lower case. Raises InputError with the line of the first fault."""
-    return _calculus(source.stem, source.text(), source.name)
-
-
-@lru_cache(maxsize=64)  # the same file gives the same object, so its relations compare equal
-def _calculus(name: str, text: str, file: str) -> Calculus:
     found = [f for f in read_forms(text, file) if f.items and f.items[0].text == "def-calculus"]
     if len(found) != 1:
         line = found[1].line if found else 1

@@ -25,8 +25,7 @@ _CONTEXT = re.compile(r'"@context"\s*:\s*')
 
 def guard_triple_terms(source: Source) -> None:
     """For Turtle and its relatives."""
-    with source.open() as stream:
-        content = stream.read()
+    content = source.content()
     if content.count(b"<<(") > _DEEPEST_TRIPLE_TERM:
         marked = without_strings(content).replace(b"<<(", b"\1").replace(b")>>", b"\2")
         if line := too_deep_at(marked, b"\1", b"\2", _DEEPEST_TRIPLE_TERM):

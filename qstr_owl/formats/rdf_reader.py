@@ -173,8 +173,7 @@ class FileReader(dict[str, int]):
         """The input with its literals mended, if any needs it."""
         if self.syntax is Syntax.RDFXML:
             return None
-        with self.source.open() as stream:
-            content = stream.read()
+        content = self.source.content()
         mender = Mender(self.syntax is Syntax.JSONLD, self._warn, self._checked_tag)
         mended, self.long_strings = mender.mend(content), mender.long_strings
         return None if mended == content else lambda: io.BytesIO(mended)

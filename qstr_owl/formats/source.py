@@ -115,9 +115,12 @@ class Source:
                 raise
             raise InputError(f"cannot read: {system_cause(error)}", self.name) from None
 
-    def text(self) -> str:
+    def content(self) -> bytes:
         with self.open() as stream:
-            return re.sub(r"\r\n?", "\n", self._decode(stream.read(), "utf-8"))
+            return stream.read()
+
+    def text(self) -> str:
+        return re.sub(r"\r\n?", "\n", self._decode(self.content(), "utf-8"))
 
     def _open_raw(self) -> IO[bytes]:
         if self._piped is None:

@@ -24,6 +24,7 @@ from starlette.routing import Route
 
 from qstr_owl.bridge.reasons import reasons
 from qstr_owl.errors import InputError, LimitError, QstrError, TimeLimitError
+from qstr_owl.messages import system_cause
 from qstr_owl.sparql import page, protocol
 from qstr_owl.sparql.snapshot import Snapshot
 from qstr_owl.sparql.workers import Workers
@@ -46,7 +47,7 @@ def bound_socket(host: str, port: int) -> socket.socket:
         family, *_ = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
         listener = socket.create_server((host, port), family=family)
     except (OSError, OverflowError, UnicodeError) as error:
-        cause = str(getattr(error, "strerror", None) or error).partition(" (while")[0]
+        cause = system_cause(error).partition(" (while")[0]
         raise InputError(f"cannot listen on {host}, port {port}: {cause}") from None
     # Connections inherit this. Without it, each reply on a kept connection waits 40 ms.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)

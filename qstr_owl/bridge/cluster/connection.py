@@ -12,7 +12,7 @@ from importlib.util import find_spec
 from typing import Any, TypeVar
 
 from qstr_owl.errors import InputError, QstrError
-from qstr_owl.messages import missing_extra
+from qstr_owl.messages import missing_extra, system_cause
 from qstr_owl.reasoning.budget import Budget
 
 Result = TypeVar("Result")
@@ -132,7 +132,7 @@ def _attempt(call: _Call) -> Any:
         return QstrError("a worker is out of memory")
     except OSError as error:
         return InputError(
-            f"a worker cannot use it: {error.strerror or error}; "
+            f"a worker cannot use it: {system_cause(error)}; "
             "all machines must see the inputs and the output folder under the same paths",
             error.filename and os.fspath(error.filename),
         )
